@@ -1,0 +1,20 @@
+"""ECG recordings: read from users' files, and brought to the chip's rate and scale."""
+
+from eventsim.recording.annotations import Annotations
+from eventsim.recording.chip import chip_chunks
+from eventsim.recording.opening import open_recording
+from eventsim.recording.physionet import list_records
+from eventsim.recording.recording import Recording, from_array
+from eventsim.recording.synthetic import synthetic_patient
+from eventsim.recording.unreadable import Unreadable
+
+__all__ = [
+    "Annotations",
+    "Recording",
+    "Unreadable",
+    "chip_chunks",
+    "from_array",
+    "list_records",
+    "open_recording",
+    "synthetic_patient",
+]

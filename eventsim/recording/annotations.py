@@ -1,0 +1,46 @@
+"""Reference beats, in AAMI's classes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from eventsim.params.ecg import CLASSES
+
+_SYMBOLS_OF_CLASS = {"N": "NLRejB", "S": "AaJSn", "V": "VEr", "F": "F", "Q": "/fQ?"}
+CLASS_OF_SYMBOL = {
+    symbol: CLASSES.index(name) for name, symbols in _SYMBOLS_OF_CLASS.items() for symbol in symbols
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Annotations:
+    """Labelled beats, at the sample numbers of the recording's own rate."""
+
+    #: Where each beat peaks: int64, sorted.
+    samples: np.ndarray
+    #: Each beat's index into `CLASSES`: int8.
+    classes: np.ndarray
+    #: The (start, stop) samples of each episode of ventricular flutter.
+    flutter: list[tuple[int, int]] = field(default_factory=list)
+
+
+def from_symbols(samples: np.ndarray, symbols: Sequence[str], length: int) -> Annotations:
+    """The beats and flutter episodes among WFDB marks in a recording of `length` samples."""
+    order = np.argsort(samples, kind="stable")
+    samples = np.asarray(samples, np.int64)[order]
+    symbols = [symbols[index] for index in order]
+    classes = np.array([CLASS_OF_SYMBOL.get(symbol, -1) for symbol in symbols], np.int8)
+    is_beat = (classes >= 0) & (samples >= 0) & (samples < length)
+
+    flutter = []
+    onset = None
+    for index in np.flatnonzero(classes < 0):
+        if symbols[index] == "[" and onset is None:
+            onset = int(samples[index])
+        elif symbols[index] == "]" and onset is not None:
+            flutter.append((onset, int(samples[index])))
+            onset = None
+    if onset is not None and onset < length:
+        flutter.append((onset, length))
+    return Annotations(samples[is_beat], classes[is_beat], flutter)

@@ -1,0 +1,61 @@
+"""A recording as the chip's stream of samples."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from eventsim.params.ecg import CHIP_RATE_HZ, COUNTS_PER_MV, MISSING
+from eventsim.recording.recording import CHUNK_SAMPLES, Recording, check_chunk_size
+from eventsim.recording.unreadable import StretchLog, Unreadable, blank_held_values, log_missing
+
+_FULL_SCALE = -MISSING - 1
+_FULL_SCALE_MV = _FULL_SCALE / COUNTS_PER_MV
+_LEAST_READ = 1 << 12
+
+
+def chip_chunks(
+    recording: Recording,
+    *,
+    size: int = CHUNK_SAMPLES,
+    mark_unreadable: bool = True,
+    found: list[Unreadable] | None = None,
+) -> Iterator[np.ndarray]:
+    """Consecutive int16 chunks at the chip's rate and scale, all but the last of `size` samples.
+
+    Chip sample `k` lies `k / CHIP_RATE_HZ` seconds into the recording. Missing samples and clock
+    jumps are MISSING, and so are flat lines and clipping if `mark_unreadable`. When the chunks
+    run out, those stretches are appended to `found` in order of time.
+    """
+    check_chunk_size(size)
+    log = StretchLog()
+    signal: Iterator[np.ndarray] = (
+        np.clip(chunk, -_FULL_SCALE_MV, _FULL_SCALE_MV)
+        for chunk in log_missing(recording, min(max(size, _LEAST_READ), CHUNK_SAMPLES), log)
+    )
+    if mark_unreadable:
+        signal = blank_held_values(signal, recording.rate_hz, log)
+    if recording.rate_hz != CHIP_RATE_HZ:
+        from eventsim.recording.resample import resample
+
+        signal = resample(signal, recording.rate_hz)
+    yield from _in_chunks_of(size, map(_quantise, signal))
+    if found is not None:
+        found.extend(log.stretches(recording.rate_hz))
+
+
+def _quantise(millivolts: np.ndarray) -> np.ndarray:
+    counts = millivolts * COUNTS_PER_MV
+    np.clip(np.rint(counts, out=counts), -_FULL_SCALE, _FULL_SCALE, out=counts)
+    counts[np.isnan(counts)] = MISSING
+    return counts.astype(np.int16)
+
+
+def _in_chunks_of(size: int, chunks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+    rest = np.empty(0, np.int16)
+    for chunk in chunks:
+        rest = np.concatenate([rest, chunk])
+        while len(rest) >= size:
+            yield rest[:size]
+            rest = rest[size:]
+    if len(rest):
+        yield rest

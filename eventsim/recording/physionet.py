@@ -1,0 +1,147 @@
+"""PhysioNet names such as `mitdb/208`: in EVENTSIM_DATA, in the cache, or downloaded."""
+
+import io
+import os
+import re
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import redirect_stdout, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TypeVar
+
+from eventsim.errors import EventsimError
+from eventsim.files import cache_folder, write_files
+
+_DATABASE = re.compile(r"[a-z0-9][a-z0-9-]*")
+_RECORD = re.compile(_DATABASE.pattern + r"(/[A-Za-z0-9_-]+)+")
+_ANSWER_TIMEOUT_S = 15.0
+_DOWNLOAD_TIMEOUT_S = 900.0
+
+T = TypeVar("T")
+
+
+def find_record(name: str) -> Path | None:
+    """The header of a PhysioNet record, or None if `name` does not name one."""
+    if not _RECORD.fullmatch(name):
+        return None
+    for root in _roots():
+        if (header := root / f"{name}.hea").is_file():
+            return header
+    if Path(name.partition("/")[0]).exists():
+        return None  # A mistyped path into a local folder is no reason to go online.
+    header = cache_folder("physionet") / f"{name}.hea"
+    _download(name, header)
+    return header
+
+
+def list_records(source: str | Path) -> list[str]:
+    """The WFDB records of a folder or of a database such as `mitdb`, sorted, each openable."""
+    folder = Path(source)
+    if os.path.isdir(folder):  # noqa: PTH112 (unlike Path.is_dir, it never raises)
+        if records := _records_in(folder):
+            return [str(folder / record) for record in records]
+        raise EventsimError(f"{folder} holds no WFDB record. Name a folder with .hea files.")
+    database = str(source).rstrip("/")
+    if not _DATABASE.fullmatch(database):
+        raise EventsimError(f"{source} is not a folder. Name one, or a database such as mitdb.")
+    data = os.environ.get("EVENTSIM_DATA")
+    records = (_records_in(Path(data, database)) if data else []) or _published_records(database)
+    return [f"{database}/{record}" for record in records]
+
+
+def _roots() -> Iterator[Path]:
+    if data := os.environ.get("EVENTSIM_DATA"):
+        yield Path(data)
+    yield cache_folder("physionet")
+
+
+def _records_in(folder: Path) -> list[str]:
+    """The names of a folder's headers, less those that are segments of another."""
+    headers = [path for path in folder.glob("[!.]*.hea") if path.is_file()]
+    segments: set[str] = set()
+    for header in headers:
+        with suppress(OSError), header.open(errors="ignore") as file:
+            rows = [row for line in file if (row := line.partition("#")[0].split())]
+            if rows and "/" in rows[0][0]:
+                segments.update(row[0] for row in rows[1:])
+    return sorted({header.stem for header in headers} - segments)
+
+
+def _published_records(database: str) -> list[str]:
+    """The cache may hold only some records, so it keeps the database's own list of them."""
+    index = cache_folder("physionet") / database / "RECORDS"
+    if not index.is_file():
+        import wfdb
+
+        listed = _online(database, lambda: wfdb.get_record_list(database), _ANSWER_TIMEOUT_S)
+        records = [record for record in listed if _RECORD.fullmatch(f"{database}/{record}")]
+        if not records:
+            raise EventsimError(f"PhysioNet lists no records in {database}. Check the name.")
+        write_files({index: "\n".join(records)})
+    return sorted(index.read_text().split())
+
+
+def _download(name: str, header: Path) -> None:
+    import wfdb
+
+    database, _, record = name.partition("/")
+    cache = cache_folder("physionet")
+    with TemporaryDirectory(prefix=".", dir=cache, ignore_cleanup_errors=True) as scratch:
+        staged = Path(scratch, f"{record}.hea")
+
+        def fetch(files: list[str]) -> None:
+            paths = [(Path(record).parent / file).as_posix() for file in files]
+            wfdb.dl_files(database, scratch, paths)
+
+        def fetch_signals(stem: str) -> None:
+            fields = wfdb.rdheader(str(staged.with_name(stem)))
+            for segment in sorted(set(getattr(fields, "seg_name", [])) - {"~"}):
+                fetch([f"{segment}.hea"])
+                fetch_signals(segment)
+            if files := sorted(set(getattr(fields, "file_name", None) or []) - {"~"}):
+                fetch(files)
+
+        def fetch_rest() -> None:
+            fetch_signals(header.stem)
+            with suppress(FileNotFoundError):  # Not every record is annotated.
+                fetch([f"{header.stem}.atr"])
+
+        _online(name, lambda: fetch([header.name]), _ANSWER_TIMEOUT_S)
+        _online(name, fetch_rest, _DOWNLOAD_TIMEOUT_S)
+        try:
+            header.parent.mkdir(parents=True, exist_ok=True)
+            # The header goes last, because it is what marks a record as cached.
+            for file in sorted(staged.parent.iterdir(), key=lambda file: file == staged):
+                file.replace(header.with_name(file.name))
+        except OSError as error:
+            raise EventsimError(
+                f"Cannot cache {name}: {error.strerror}. Set EVENTSIM_CACHE to a writable folder."
+            ) from error
+
+
+def _online(name: str, request: Callable[[], T], timeout_s: float) -> T:
+    """Run a request of wfdb's, which sets no timeout of its own and prints its progress."""
+    outcome: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(request())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    try:
+        with redirect_stdout(io.StringIO()):
+            threading.Thread(target=run, daemon=True).start()
+            return outcome.result(timeout_s)
+    except FileNotFoundError as error:
+        raise EventsimError(
+            f"{name} is neither on this computer nor on PhysioNet. Check the name."
+        ) from error
+    except Exception as error:
+        cause = "no answer in time" if isinstance(error, TimeoutError) else "the transfer failed"
+        raise EventsimError(
+            f"{name} is not on this computer and cannot be downloaded from PhysioNet: {cause}. "
+            "Check the name and the network, or set EVENTSIM_DATA to a folder that holds it."
+        ) from error
