@@ -1,5 +1,6 @@
 """What the reader of each kind of file finds, before the user's options complete it."""
 
+import warnings
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -9,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eventsim.errors import EventsimError
+from eventsim.errors import EventsimError, EventsimWarning
 from eventsim.recording.recording import Reader
 
 
@@ -25,6 +26,8 @@ class Channel:
     clock_jumps: tuple[tuple[int, int], ...] = ()
     #: WFDB annotations count frames, each of which may hold several samples.
     samples_per_frame: int = 1
+    #: What the file's own clock shows at the first sample.
+    start_s: float = 0.0
 
 
 class Piece(NamedTuple):
@@ -53,6 +56,10 @@ def read_pieces(pieces: Sequence[Piece], start: int, stop: int) -> np.ndarray:
 def printable(text: str, limit: int = 80) -> str:
     """Text from a file, short and free of control characters."""
     return "".join(c if c.isprintable() else "?" for c in text[:limit])
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, EventsimWarning, stacklevel=2)
 
 
 @contextmanager

@@ -1,15 +1,14 @@
 """Choosing a lead by its name."""
 
 import re
-import warnings
 from collections.abc import Sequence
 
-from eventsim.errors import EventsimError, EventsimWarning
-from eventsim.recording.channel import printable
+from eventsim.errors import EventsimError
+from eventsim.recording.channel import printable, warn
 
 _SAYS_ECG = re.compile(r"e[ck]g|lead|ableitung|d[ée]rivation|deriva[cz]i")
 _STANDARD_LEAD = re.compile(
-    r"(ml|d)?(i{1,3})|d[123]|av[rlf]|m?v[1-9]?|mcl[1-6]?|c[mcs][1-6]|v[xyz]"
+    r"(ml|d)?(i{1,3})|d[123]|av[rlf]|v[1-9]?|mv[1-9]|mcl[1-6]?|c[mcs][1-6]|v[xyz]"
 )
 _SIDE_CHANNEL = re.compile(
     r"\b(hr|rr|bpm|rate|status|quality|off|marker|events?|labels?|resp\w*|acc\w*|temp\w*)\b"
@@ -46,11 +45,9 @@ def choose_lead(names: Sequence[str], wanted: str | None, file_name: str) -> int
             return index
     if len(names) == 1:
         return 0
-    warnings.warn(
+    warn(
         f"No signal of {file_name} is named like an ECG lead, so the first of {_listed(names)} "
-        "is used. Choose another with --lead.",
-        EventsimWarning,
-        stacklevel=2,
+        "is used. Choose another with --lead."
     )
     return 0
 

@@ -1,6 +1,5 @@
 """Bounds on input, well above real use, past which a file is refused at once."""
 
-import math
 from pathlib import Path
 
 from eventsim.errors import EventsimError
@@ -17,11 +16,15 @@ MAX_TITLE_ROWS = 1000
 MAX_HEADER_BYTES = 4 << 20
 MAX_LABEL_BYTES = 256 << 20
 MAX_TEXT_BYTES = 4 << 30
+MAX_TEXT_ROWS = 100_000_000
+
+
+def is_ecg_rate(rate_hz: float) -> bool:
+    return MIN_RATE_HZ * (1 - RATE_SLACK) <= rate_hz <= MAX_RATE_HZ * (1 + RATE_SLACK)
 
 
 def check_rate(rate_hz: float, remedy: str) -> None:
-    low, high = MIN_RATE_HZ * (1 - RATE_SLACK), MAX_RATE_HZ * (1 + RATE_SLACK)
-    if not (math.isfinite(rate_hz) and low <= rate_hz <= high):
+    if not is_ecg_rate(rate_hz):
         raise EventsimError(
             f"A sampling rate of {rate_hz:g} Hz is outside {MIN_RATE_HZ} to {MAX_RATE_HZ} Hz. "
             + remedy

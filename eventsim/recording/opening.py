@@ -4,11 +4,18 @@ from pathlib import Path
 
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
+from eventsim.recording.channel import Channel, printable, reading, warn
+from eventsim.recording.edf import is_edf, read_edf
 from eventsim.recording.labels import read_labels
+from eventsim.recording.npy import NPY_MARK, read_npy
 from eventsim.recording.physionet import find_record
 from eventsim.recording.recording import Recording
+from eventsim.recording.text.signal import read_text
 from eventsim.recording.units import in_millivolts
 from eventsim.recording.wfdb_record import read_wfdb
+
+_WFDB_SUFFIXES = (".hea", ".dat", ".mat", ".atr")
+_SAME_RATE = 0.001
 
 
 def open_recording(
@@ -20,15 +27,78 @@ def open_recording(
     gain: float | None = None,
     labels: str | Path | None = None,
 ) -> Recording:
-    """Open a WFDB record or a PhysioNet name such as `mitdb/208`."""
-    local = Path(source).with_suffix(".hea")
-    path = local.absolute() if local.is_file() else find_record(str(source))
-    if path is None:
-        raise EventsimError(f"{source} does not exist. Check the name.")
-    channel = read_wfdb(path, lead)
-    rate_hz = fs or channel.rate_hz or 0.0
-    limits.check_rate(rate_hz, "Give the true rate with --fs.")
+    """Open one lead of a WFDB, EDF, BDF, .npy or text file, or of a record such as `mitdb/208`.
+
+    `lead` is a name or a position. `fs` (Hz), `unit` (V, mV, uV or counts) and `gain` (counts
+    per mV) supply what the file does not state. `labels` names a file of reference beats;
+    without it, a WFDB record's `.atr` file is used.
+    """
+    if fs is not None:
+        limits.check_rate(fs, "Give --fs in samples a second.")
+    with reading(Path(source), "a recording"):
+        path = _locate(source)
+        channel = _read_channel(path, lead, fs)
+    name = printable(path.stem, limit=255)
+    rate_hz = _rate_hz(channel, fs, path.name)
+    limits.check_duration(path.name, channel.length / rate_hz)
     unit, read = in_millivolts(channel, rate_hz, path.name, unit, gain)
-    label_path = Path(labels or path.with_suffix(".atr"))
-    marks = read_labels(label_path, channel, rate_hz) if labels or label_path.exists() else None
-    return Recording(path.stem, channel.lead, rate_hz, unit, channel.length, read, False, marks)
+
+    if labels is None and path.suffix == ".hea" and path.with_suffix(".atr").is_file():
+        labels = path.with_suffix(".atr")
+    return Recording(
+        name=name,
+        lead=printable(channel.lead),
+        rate_hz=rate_hz,
+        unit=unit,
+        length=channel.length,
+        read=read,
+        annotations=None if labels is None else read_labels(Path(labels), channel, rate_hz),
+        clock_jumps=channel.clock_jumps,
+    )
+
+
+def _locate(source: str | Path) -> Path:
+    """The file to read, which for a WFDB record is its header."""
+    path = Path(source).absolute()
+    record = Path(source).as_posix()
+    if path.suffix in _WFDB_SUFFIXES:
+        record = record.removesuffix(path.suffix)
+    for candidate in (Path(f"{record}.hea"), path):
+        if candidate.is_file():
+            return candidate.absolute()
+    if path.is_dir():
+        raise EventsimError(f"{source} is a folder. Name one recording in it.")
+    if path.exists():
+        raise EventsimError(f"{source} is a pipe or device. Save the recording to a file first.")
+    if header := find_record(record):
+        return header.absolute()
+    raise EventsimError(
+        f"{source} does not exist. Name a file, a WFDB record, or a PhysioNet record such as "
+        "mitdb/208."
+    )
+
+
+def _read_channel(path: Path, lead: str | None, fs: float | None) -> Channel:
+    with path.open("rb") as file:
+        head = file.read(256)
+    if not head:
+        raise EventsimError(f"{path.name} is empty. Copy or export it again.")
+    if path.suffix == ".hea":
+        return read_wfdb(path, lead)
+    if is_edf(path, head):
+        return read_edf(path, lead)
+    if head.startswith(NPY_MARK) or path.suffix == ".npy":
+        return read_npy(path, lead)
+    return read_text(path, lead, fs)
+
+
+def _rate_hz(channel: Channel, fs: float | None, file_name: str) -> float:
+    stated = channel.rate_hz
+    if fs is not None:
+        if stated is not None and abs(stated - fs) > _SAME_RATE * fs:
+            warn(f"{file_name} indicates {stated:g} Hz, but --fs {fs:g} is used.")
+        return float(fs)
+    if stated is None:
+        raise EventsimError(f"{file_name} does not state its sampling rate. Give it with --fs.")
+    limits.check_rate(stated, f"If {file_name} misstates its rate, give the true one with --fs.")
+    return stated

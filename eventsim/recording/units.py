@@ -1,13 +1,12 @@
 """From a file's unit to millivolts."""
 
 import math
-import warnings
 from functools import partial
 
 import numpy as np
 
-from eventsim.errors import EventsimError, EventsimWarning
-from eventsim.recording.channel import Channel, printable
+from eventsim.errors import EventsimError
+from eventsim.recording.channel import Channel, printable, warn
 from eventsim.recording.recording import Reader
 
 COUNTS = "counts"
@@ -43,7 +42,7 @@ def in_millivolts(
     known = _stated_unit(channel, name, unit, gain)
     if known in (None, COUNTS) and gain is None and _is_like_mitdb(opening):
         known, gain = COUNTS, _MITDB_GAIN
-        _warn(
+        warn(
             f"{name} states no gain. Its values look like MIT-BIH's ADC counts, so {_MITDB_GAIN} "
             f"per mV and zero at {_MITDB_ZERO} are assumed. If not, give --gain or --unit."
         )
@@ -64,7 +63,7 @@ def in_millivolts(
             zero = median
         span_mv = _span(opening) / units_per_mv
         if not _LEAST_SPAN_MV / 4 <= span_mv <= _MOST_SPAN_MV * 4:
-            _warn(
+            warn(
                 f"Read in {known}, the start of {name} spans {span_mv:.3g} mV, unlike an ECG. "
                 "Check --lead, --unit and --gain."
             )
@@ -84,7 +83,7 @@ def _stated_unit(channel: Channel, name: str, unit: str | None, gain: float | No
     if unit is not None and given is None:
         raise EventsimError(f"--unit {printable(unit)!r} is unknown. Use V, mV, uV or counts.")
     if given and in_file and given != in_file:
-        _warn(f"{name} states its values in {in_file}, but --unit {given} is used.")
+        warn(f"{name} states its values in {in_file}, but --unit {given} is used.")
     known = given or in_file
     if gain is not None:
         if not (math.isfinite(gain) and gain > 0):
@@ -107,7 +106,7 @@ def _guess_unit(opening: np.ndarray, name: str) -> str:
     if not _is_whole(opening):
         for unit in ("mV", "V", "µV"):
             if _LEAST_SPAN_MV <= _span(opening) * MV_PER_UNIT[unit] <= _MOST_SPAN_MV:
-                _warn(
+                warn(
                     f"{name} states no unit. The size of its values suggests {unit}, which is "
                     "assumed. If not, give --unit or --gain."
                 )
@@ -145,7 +144,3 @@ def _is_like_mitdb(values: np.ndarray) -> bool:
         return False
     in_range = values.min() >= 0 and values.max() < 2 * _MITDB_ZERO
     return bool(in_range and abs(np.median(values) - _MITDB_ZERO) <= 1.5 * _MITDB_GAIN)
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, EventsimWarning, stacklevel=2)

@@ -7,11 +7,10 @@ import numpy as np
 
 from eventsim.recording.recording import Recording
 
-#: A signal that holds one value this long is a flat line.
-FLAT_S = 1.0
-#: It is clipping sooner, if no value so far has been more extreme. A clipped R peak is shorter.
-CLIPPING_S = 0.4
-#: A noiseless baseline may be a signal's lowest value without being an amplifier's limit.
+#: One value held this long is a flat line, or clipping if no value so far was more extreme.
+#: Cardiologists labelled beats through shorter holds: up to 0.74 s, in mitdb record 116.
+HELD_S = 0.8
+#: A flat line near zero may be a signal's lowest value without being an amplifier's limit.
 LEAST_CLIPPING_MV = 1.0
 #: The start of a held value always passes, or the end of every recording would be in doubt.
 GRACE_S = 0.05
@@ -41,7 +40,7 @@ class StretchLog:
             ranges.append([start, stop])
 
     def stretches(self, rate_hz: float) -> list[Unreadable]:
-        found = [(*pair, reason) for reason, pairs in self._ranges.items() for pair in pairs]
+        found = [(a, b, reason) for reason, pairs in self._ranges.items() for a, b in pairs]
         return [Unreadable(a / rate_hz, b / rate_hz, reason) for a, b, reason in sorted(found)]
 
 
@@ -75,7 +74,7 @@ def blank_held_values(
 
     A value held too briefly to judge waits for the next chunk, and at the end is dropped.
     """
-    grace, flat, clipping = (round(s * rate_hz) for s in (GRACE_S, FLAT_S, CLIPPING_S))
+    grace, held = round(GRACE_S * rate_hz), round(HELD_S * rate_hz)
     low, high = np.inf, -np.inf
     tail = np.empty(0)  # The last run of equal samples, or enough of it to judge it by.
     waiting = 0  # How much of the tail has not been given out.
@@ -86,20 +85,19 @@ def blank_held_values(
         given = len(tail) - waiting
         changes = np.flatnonzero(signal[1:] != signal[:-1]) + 1
         edges = np.concatenate([[0], changes, [len(signal)]])
-        tail = signal[edges[-2] :][-flat:].copy()
+        tail = signal[edges[-2] :][-held:].copy()
         waiting = max(0, len(tail) - grace)
 
         surveyed = 0
-        for run in np.flatnonzero(np.diff(edges) >= clipping):
+        for run in np.flatnonzero(np.diff(edges) >= held):
             start, stop = int(edges[run]), int(edges[run + 1])
             low, high = _widen(low, high, signal[surveyed : start + 1])
             surveyed, value = start, signal[start]
             clipped = low < high and value in (low, high) and abs(value) >= LEAST_CLIPPING_MV
-            if clipped or stop - start >= flat:
-                log.add(origin + start, origin + stop, "clipping" if clipped else "flat line")
-                signal[start + grace : stop] = np.nan
-                if stop == len(signal):
-                    waiting = 0
+            log.add(origin + start, origin + stop, "clipping" if clipped else "flat line")
+            signal[start + grace : stop] = np.nan
+            if stop == len(signal):
+                waiting = 0
         low, high = _widen(low, high, signal[surveyed:])
         position += len(chunk)
         yield signal[given : len(signal) - waiting]

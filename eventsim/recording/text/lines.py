@@ -1,0 +1,67 @@
+"""The lines of a text file in any common encoding and line ending."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from eventsim.errors import EventsimError
+from eventsim.recording.limits import MAX_LINE_CHARS
+
+_BLOCK_CHARS = 1 << 18
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_PLAINER = {
+    **dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a", ""),
+    **dict.fromkeys("\xa0\u2009\u202f", " "),
+    **dict.fromkeys("\u2212\u2013", "-"),
+    **dict.fromkeys("\u2018\u2019", "'"),
+    **dict.fromkeys("\u201c\u201d", '"'),
+}
+
+
+def text_encoding(path: Path) -> str | None:
+    """The encoding that the start of a file shows, or None if it is not text."""
+    with path.open("rb") as file:
+        head = file.read(4096)
+    marked = [name for mark, name in _BYTE_ORDER_MARKS.items() if head.startswith(mark)]
+    # Only µ matters outside ASCII, and the Western code pages agree on it.
+    for encoding in marked[:1] or ("utf-8", "cp1252", "latin-1", "utf-16-le", "utf-16-be"):
+        try:
+            text = codecs.getincrementaldecoder(encoding)().decode(head)
+        except UnicodeError:
+            continue
+        mostly_ascii = len(text.encode("ascii", "ignore")) >= len(text) / 2
+        if mostly_ascii and not _CONTROL.search(text):
+            return encoding
+    return None
+
+
+def line_blocks(path: Path) -> Iterator[list[str]]:
+    """Every line of the file, many at a time, without line ends and with plain punctuation."""
+    encoding = text_encoding(path)
+    if encoding is None:
+        raise EventsimError(
+            f"{path.name} is not text, EDF, BDF or a .npy array, and has no WFDB header (.hea) "
+            "beside it. Unpack an archive, and save a spreadsheet as CSV."
+        )
+    unfinished = ""
+    with path.open(encoding=encoding, errors="replace") as file:
+        while block := file.read(_BLOCK_CHARS):
+            for fancy, plain in _PLAINER.items():
+                block = block.replace(fancy, plain)
+            lines = (unfinished + block).split("\n")
+            if max(map(len, lines)) > MAX_LINE_CHARS:
+                raise EventsimError(
+                    f"{path.name} has a line over the limit of {MAX_LINE_CHARS} characters. "
+                    "Write one sample a row."
+                )
+            unfinished = lines.pop()
+            yield lines
+    if unfinished:
+        yield [unfinished]
