@@ -1,0 +1,1 @@
+"""A trained network, in memory and on disk."""

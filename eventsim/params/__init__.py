@@ -1,0 +1,1 @@
+"""One frozen description of a network, and the tables that follow from it."""

@@ -1,0 +1,1 @@
+"""How well a network classified, and what that cost."""

@@ -1,0 +1,1 @@
+"""The golden model: an integer simulator that processes spikes and nothing else."""

@@ -1,0 +1,1 @@
+"""The three-stage schedule, and the beats that it learns from."""

@@ -1,0 +1,140 @@
+"""A recording's way through peak finding, segmentation and the front end."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from eventsim.beats.front_end import make_front_end
+from eventsim.beats.segment import Beats, Segmenter
+from eventsim.errors import EventsimError
+from eventsim.params.ecg import CHIP_RATE_HZ, SAMPLES_AFTER, UNLABELLED
+from eventsim.params.network import Parameters
+from eventsim.recording import Annotations, Recording, Unreadable, chip_chunks
+from eventsim.recording.recording import CHUNK_SAMPLES
+
+Peaks = Literal["annotated", "detect"]
+#: A patient's own labels count for training up to here, and beats are scored from here on.
+TRAINING_S = 300
+MATCH_WINDOW_S = 0.15
+
+
+class Examples(NamedTuple):
+    """Beats to learn from."""
+
+    levels: np.ndarray
+    labels: np.ndarray
+
+    def take(self, which: np.ndarray) -> "Examples":
+        return Examples(self.levels[which], self.labels[which])
+
+    @staticmethod
+    def joined(parts: "list[Examples]") -> "Examples":
+        return Examples(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+
+@dataclass(frozen=True)
+class EncodedRecord:
+    """Every beat of a recording, as the network takes it."""
+
+    recording: Recording
+    #: At the chip's rate.
+    peaks: np.ndarray
+    #: The same at the recording's rate.
+    samples: np.ndarray
+    levels: np.ndarray
+    labels: np.ndarray
+
+    def labelled(self, until_s: float = np.inf) -> Examples:
+        """The labelled beats that have ended by `until_s`."""
+        ended = self.peaks + SAMPLES_AFTER <= until_s * CHIP_RATE_HZ
+        return Examples(self.levels, self.labels).take(ended & (self.labels != UNLABELLED))
+
+
+def annotations_of(recording: Recording) -> Annotations:
+    if not has_beats(recording) or recording.annotations is None:
+        raise EventsimError(
+            f"{recording.name} has no beat annotations, which this needs. "
+            "Put its .atr file beside it, or name a file of labels with --labels."
+        )
+    return recording.annotations
+
+
+def has_beats(recording: Recording) -> bool:
+    return recording.annotations is not None and len(recording.annotations.samples) > 0
+
+
+def choose_peaks(recording: Recording, peaks: Peaks | None) -> Peaks:
+    if peaks not in (None, "annotated", "detect"):
+        raise EventsimError(f"Peaks cannot come from {peaks!r}. Choose annotated or detect.")
+    return peaks or ("annotated" if has_beats(recording) else "detect")
+
+
+def _annotated_peaks(recording: Recording) -> np.ndarray:
+    samples = annotations_of(recording).samples
+    return np.rint(samples * CHIP_RATE_HZ / recording.rate_hz).astype(np.int64)
+
+
+def segmented(
+    recording: Recording,
+    decimation: int,
+    peaks: Peaks,
+    *,
+    chunk_samples: int = CHUNK_SAMPLES,
+    unreadable: list[Unreadable] | None = None,
+) -> Iterator[Beats]:
+    """The recording's beats, a chunk of signal at a time. There is at least one batch."""
+    none = np.zeros(0, np.int64)
+    # A beat that a person has marked is worth classifying even where the signal clips.
+    chunks = chip_chunks(
+        recording, size=chunk_samples, mark_unreadable=peaks == "detect", found=unreadable
+    )
+    if peaks == "annotated":
+        segmenter = Segmenter(decimation)
+        yield segmenter.feed(none.astype(np.int16), np.unique(_annotated_peaks(recording)))
+        yield from (segmenter.feed(chunk, none) for chunk in chunks)
+    else:
+        from eventsim.beats.peaks import MAX_DELAY_SAMPLES, PeakDetector
+
+        segmenter, detector = Segmenter(decimation, MAX_DELAY_SAMPLES), PeakDetector()
+        yield segmenter.feed(none.astype(np.int16), none)
+        yield from (segmenter.feed(chunk, detector.feed(chunk)) for chunk in chunks)
+
+
+def locate(recording: Recording, found: np.ndarray, peaks: Peaks) -> tuple[np.ndarray, np.ndarray]:
+    """Peaks found at the chip's rate as the recording's own samples, and their reference labels."""
+    if peaks == "annotated":
+        annotations = annotations_of(recording)
+        index = np.searchsorted(_annotated_peaks(recording), found)
+        return annotations.samples[index], annotations.classes[index]
+    samples = np.rint(found * recording.rate_hz / CHIP_RATE_HZ).astype(np.int64)
+    labels = np.full(len(found), UNLABELLED, np.int8)
+    if recording.annotations is not None:
+        reference, detected = matches(recording, samples)
+        labels[detected] = recording.annotations.classes[reference]
+    return samples, labels
+
+
+def matches(recording: Recording, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Indices of the reference beats and of `samples` that are the same beat."""
+    from eventsim.score.detection import match_peaks
+
+    reference = recording.annotations.samples if recording.annotations else samples[:0]
+    return match_peaks(reference, samples, round(MATCH_WINDOW_S * recording.rate_hz))
+
+
+def encode_record(
+    recording: Recording, params: Parameters, peaks: Peaks, until_s: float = np.inf
+) -> EncodedRecord:
+    """Reading stops soon after `until_s`."""
+    front_end = make_front_end(params)
+    found, levels = [], []
+    for beats in segmented(recording, params.front_end.decimation, peaks):
+        found.append(beats.peaks)
+        levels.append(front_end.levels(beats))
+        if (beats.peaks > until_s * CHIP_RATE_HZ).any():
+            break
+    all_found = np.concatenate(found)
+    samples, labels = locate(recording, all_found, peaks)
+    return EncodedRecord(recording, all_found, samples, np.concatenate(levels), labels)

@@ -1,0 +1,81 @@
+"""The one description of a network, from which model, hardware and model file all derive."""
+
+from dataclasses import dataclass, field
+from typing import Annotated
+
+from eventsim.errors import EventsimError
+from eventsim.params.amplitude import Amplitude
+from eventsim.params.layers import Encoder, Gaussian, Hidden, Output
+from eventsim.params.schedule import Schedule
+from eventsim.params.section import Range, Section
+
+Ticks = Annotated[int, Range(1, 4096)]
+MAX_NEURONS = 4096
+MAX_SYNAPSES = 65536
+
+
+@dataclass(frozen=True, kw_only=True)
+class LifCoreParameters(Section):
+    """The hidden layer alone: independent windows, each fully connected."""
+
+    windows: Annotated[int, Range(1, 256)] = 1
+    #: Of each window.
+    inputs: Annotated[int, Range(1, MAX_NEURONS)] = 16
+    #: Of one episode, after which all but the weights is cleared.
+    ticks: Ticks = 200
+    hidden: Hidden = field(default_factory=Hidden)
+
+    def _check(self) -> None:
+        for what, count, limit in [
+            ("inputs", self.all_inputs, MAX_NEURONS),
+            ("hidden neurons", self.all_neurons, MAX_NEURONS),
+            ("hidden and inhibitory synapses", self.synapses, MAX_SYNAPSES),
+        ]:
+            if count > limit:
+                raise EventsimError(
+                    f"The network has {count} {what}, and the hardware addresses {limit}. "
+                    "Use fewer windows, inputs or neurons."
+                )
+
+    @property
+    def all_inputs(self) -> int:
+        return self.windows * self.inputs
+
+    @property
+    def all_neurons(self) -> int:
+        return self.windows * self.hidden.neurons
+
+    @property
+    def synapses(self) -> int:
+        return (self.all_inputs + self.all_neurons) * self.hidden.neurons
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters(Section):
+    """A whole beat classifier. Get one from `profile`, and vary it with `changed`."""
+
+    front_end: Amplitude = field(default_factory=Amplitude)
+    #: For which a beat is shown.
+    ticks: Ticks = 200
+    encoder: Encoder = field(default_factory=Encoder)
+    #: None wires the encoder straight to the hidden layer.
+    gaussian: Gaussian | None = field(default_factory=Gaussian)
+    hidden: Hidden = field(default_factory=Hidden)
+    output: Output = field(default_factory=Output)
+    schedule: Schedule = field(default_factory=Schedule)
+
+    def _check(self) -> None:
+        _ = self.core  # Making it checks the sizes.
+
+    @property
+    def core(self) -> LifCoreParameters:
+        return LifCoreParameters(
+            windows=self.front_end.windows,
+            inputs=self.front_end.window_length,
+            ticks=self.ticks,
+            hidden=self.hidden,
+        )
+
+    @property
+    def cells(self) -> int:
+        return self.front_end.windows * self.front_end.window_length

@@ -1,0 +1,72 @@
+"""The Gaussian layer: one integrate-and-fire neuron a cell, which scales its rate by a gain."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from eventsim.jit import rule
+from eventsim.params import tables
+from eventsim.params.formats import BELL_FRACTION, BETA_FRACTION, BETA_MAX, GAIN_FRACTION
+from eventsim.params.network import Parameters
+
+_FULL = 1 << GAIN_FRACTION
+
+
+class GaussianLayer(NamedTuple):
+    rise: int
+    fall: int
+    bell: np.ndarray
+    #: Empty when the network has no Gaussian layer.
+    beta: np.ndarray
+    gain: np.ndarray
+    charge: np.ndarray
+    window_spikes: np.ndarray
+
+
+def make_gaussian(params: Parameters, beta: np.ndarray) -> GaussianLayer:
+    return GaussianLayer(
+        rise=params.gaussian.rise if params.gaussian else 0,
+        fall=params.gaussian.fall if params.gaussian else 0,
+        bell=np.array(tables.bell(params.front_end.window_length)),
+        beta=beta,
+        gain=np.zeros(params.cells, np.int64),
+        charge=np.zeros(params.cells, np.int64),
+        window_spikes=np.zeros(len(beta), np.int64),
+    )
+
+
+@rule
+def gaussian_gain(beta: int, bell: int) -> int:
+    """g = β·N(i; μ, σ), at most 1 because a neuron fires at most once for each input spike."""
+    return min((beta * bell) >> (BETA_FRACTION + BELL_FRACTION - GAIN_FRACTION), _FULL)
+
+
+@rule
+def trained_beta(beta: int, spikes: int, rise: int, fall: int) -> int:
+    """Δβ = α(1 − R/R_target), with α as `rise` and α/R_target as `fall`."""
+    return max(min(beta + rise, BETA_MAX) - fall * spikes, 0)
+
+
+@rule
+def start_gaussian(layer: GaussianLayer) -> None:
+    length = len(layer.bell)
+    for window in range(len(layer.beta)):
+        layer.window_spikes[window] = 0
+        for i in range(length):
+            layer.gain[window * length + i] = gaussian_gain(layer.beta[window], layer.bell[i])
+            layer.charge[window * length + i] = _FULL // 2
+
+
+@rule
+def passes(layer: GaussianLayer, cell: int) -> bool:
+    """Take the cell's spike, and tell whether its neuron fires."""
+    charge = layer.charge[cell] + layer.gain[cell]
+    layer.charge[cell] = charge & (_FULL - 1)
+    return charge >= _FULL
+
+
+@rule
+def train_gains(layer: GaussianLayer) -> None:
+    for window in range(len(layer.beta)):
+        spikes = layer.window_spikes[window]
+        layer.beta[window] = trained_beta(layer.beta[window], spikes, layer.rise, layer.fall)
