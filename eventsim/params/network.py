@@ -8,6 +8,7 @@ from eventsim.params.amplitude import Amplitude
 from eventsim.params.layers import Encoder, Gaussian, Hidden, Output
 from eventsim.params.schedule import Schedule
 from eventsim.params.section import Range, Section
+from eventsim.params.template import Template
 
 Ticks = Annotated[int, Range(1, 4096)]
 MAX_NEURONS = 4096
@@ -54,7 +55,7 @@ class LifCoreParameters(Section):
 class Parameters(Section):
     """A whole beat classifier. Get one from `profile`, and vary it with `changed`."""
 
-    front_end: Amplitude = field(default_factory=Amplitude)
+    front_end: Amplitude | Template = field(default_factory=Amplitude)
     #: For which a beat is shown.
     ticks: Ticks = 200
     encoder: Encoder = field(default_factory=Encoder)
