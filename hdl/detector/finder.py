@@ -15,6 +15,9 @@ from hdl.detector.segmenter import MARK, POSITION_BITS, Segmenter
 from hdl.verilog import NO_INIT
 
 DECIMATIONS = (1, 2, 4)
+#: From one sample to the next, if `beats` never waits. The worst is the sample that ends the
+#: first lap of the ring: the whole lap is filtered again, walked, and its beats are sent.
+MAX_CYCLES_A_SAMPLE = 16_000
 
 # Nothing is used from an address before or while it is written. Told so, Yosys adds no bypass.
 _MEMORY_ATTRIBUTES = {**NO_INIT, "no_rw_check": 1}

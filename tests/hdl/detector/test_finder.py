@@ -2,12 +2,13 @@
 import cocotb
 import numpy as np
 import pytest
+from cocotb.simtime import get_sim_time
 from cocotb.triggers import ClockCycles
 
 from eventsim.errors import EventsimError
 from eventsim.params.ecg import BEAT_SPAN, MISSING, RR_MAX, RR_UNKNOWN
-from hdl.detector import BeatFinder
-from tests.hdl.bench import Sink, Source, bench_settings, reset, run_bench, start
+from hdl.detector import MAX_CYCLES_A_SAMPLE, BeatFinder
+from tests.hdl.bench import CLOCK_PERIOD_NS, Sink, Source, bench_settings, reset, run_bench, start
 
 #: The chip has sent all it can once it has been ready for a sample this long.
 DRAIN_CYCLES = 30
@@ -50,6 +51,19 @@ async def sends_the_golden_beats(dut):
         await reset(dut, cycles=1)
 
 
+@cocotb.test(timeout_time=1, timeout_unit="sec")
+async def keeps_its_bound(dut):
+    source = Source(dut, "samples")
+    await start(dut, beats__ready=1)
+    times_ns = []
+    for sample in bench_settings():
+        await source.send([sample])
+        times_ns.append(get_sim_time("ns"))
+    cycles = np.diff(times_ns) / CLOCK_PERIOD_NS
+    cocotb.log.info("Cycles a sample: median %d, %s", np.median(cycles), np.sort(cycles)[-3:])
+    assert MAX_CYCLES_A_SAMPLE / 2 < cycles.max() <= MAX_CYCLES_A_SAMPLE
+
+
 def golden_run(chunks, decimation):
     """Each chunk, with the beats that it completes as rows of peak, RR and samples."""
     # Imported here, because the simulator loads this file too and has no use for Numba.
@@ -68,7 +82,14 @@ def compare(tmp_path, signals, *, decimation=4, chunk=997, pauses=0, simulator="
     cut = [np.split(signal, range(chunk, len(signal), chunk)) for signal in signals]
     runs = [golden_run(chunks, decimation) for chunks in cut]
     settings = {"runs": runs, "pauses": pauses, "words": 1 + BEAT_SPAN // decimation}
-    run_bench(BeatFinder(decimation), __name__, tmp_path, simulator=simulator, settings=settings)
+    run_bench(
+        BeatFinder(decimation),
+        __name__,
+        tmp_path,
+        simulator=simulator,
+        testcase="sends_the_golden_beats",
+        settings=settings,
+    )
     return np.array([beat for run in runs for _, beats in run for beat in beats])
 
 
@@ -134,6 +155,14 @@ def test_nothing_is_unknown_though_the_memories_start_so(tmp_path, decimation):
     signal = pulses([100, 180, 420], -300, 620)
     beats = compare(tmp_path, [signal], decimation=decimation, pauses=0.3, simulator="icarus")
     assert beats[:, 0].tolist() == [100, 180, 420]
+
+
+def test_small_fast_beats_keep_the_bound_on_cycles(tmp_path):
+    signal = np.zeros(900, int)
+    signal[92::64] = 60
+    run_bench(
+        BeatFinder(1), __name__, tmp_path, testcase="keeps_its_bound", settings=signal.tolist()
+    )
 
 
 def test_another_decimation_is_refused():
