@@ -37,8 +37,8 @@ def make_gaussian(params: Parameters, beta: np.ndarray) -> GaussianLayer:
 
 @rule
 def gaussian_gain(beta: int, bell: int) -> int:
-    """g = β·N(i; μ, σ), at most 1 because a neuron fires at most once for each input spike."""
-    return min((beta * bell) >> (BETA_FRACTION + BELL_FRACTION - GAIN_FRACTION), _FULL)
+    """g = β·N(i; μ, σ), below 1 because a neuron fires at most once for each input spike."""
+    return min((beta * bell) >> (BETA_FRACTION + BELL_FRACTION - GAIN_FRACTION), _FULL - 1)
 
 
 @rule
