@@ -1,0 +1,72 @@
+"""A spiking ECG beat classifier that learns on a small FPGA, and its golden model.
+
+Names load on first use, so that importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from eventsim.errors import EventsimError, EventsimWarning
+    from eventsim.jobs.classification import Classification, classify
+    from eventsim.jobs.evaluation import Evaluation, evaluate
+    from eventsim.jobs.training import train
+    from eventsim.model.model import Model, load_model
+    from eventsim.params.network import Parameters
+    from eventsim.params.profiles import profile
+    from eventsim.recording import (
+        Annotations,
+        Recording,
+        from_array,
+        open_recording,
+        synthetic_patient,
+    )
+    from eventsim.score.confusion import Score
+    from eventsim.score.energy import EnergyModel
+
+__version__ = "0.1.0"
+__all__ = [
+    "Annotations",
+    "Classification",
+    "EnergyModel",
+    "Evaluation",
+    "EventsimError",
+    "EventsimWarning",
+    "Model",
+    "Parameters",
+    "Recording",
+    "Score",
+    "classify",
+    "evaluate",
+    "from_array",
+    "load_model",
+    "open_recording",
+    "profile",
+    "synthetic_patient",
+    "train",
+]
+
+_HOMES = {
+    "errors": ("EventsimError", "EventsimWarning"),
+    "jobs.classification": ("Classification", "classify"),
+    "jobs.evaluation": ("Evaluation", "evaluate"),
+    "jobs.training": ("train",),
+    "model.model": ("Model", "load_model"),
+    "params.network": ("Parameters",),
+    "params.profiles": ("profile",),
+    "recording": ("Annotations", "Recording", "from_array", "open_recording", "synthetic_patient"),
+    "score.confusion": ("Score",),
+    "score.energy": ("EnergyModel",),
+}
+
+if not TYPE_CHECKING:  # Type checkers would take any misspelt name for a lazy one.
+
+    def __getattr__(name: str) -> Any:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"{__name__}.{home}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

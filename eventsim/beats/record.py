@@ -13,11 +13,11 @@ from eventsim.params.ecg import CHIP_RATE_HZ, SAMPLES_AFTER, UNLABELLED
 from eventsim.params.network import Parameters
 from eventsim.recording import Annotations, Recording, Unreadable, chip_chunks
 from eventsim.recording.recording import CHUNK_SAMPLES
+from eventsim.score.detection import MATCH_WINDOW_S, match_peaks
 
 Peaks = Literal["annotated", "detect"]
 #: A patient's own labels count for training up to here, and beats are scored from here on.
 TRAINING_S = 300
-MATCH_WINDOW_S = 0.15
 
 
 class Examples(NamedTuple):
@@ -45,6 +45,7 @@ class EncodedRecord:
     samples: np.ndarray
     levels: np.ndarray
     labels: np.ndarray
+    unreadable: list[Unreadable]
 
     def labelled(self, until_s: float = np.inf) -> Examples:
         """The labelled beats that have ended by `until_s`."""
@@ -65,10 +66,10 @@ def has_beats(recording: Recording) -> bool:
     return recording.annotations is not None and len(recording.annotations.samples) > 0
 
 
-def choose_peaks(recording: Recording, peaks: Peaks | None) -> Peaks:
+def choose_peaks(recording: Recording | None, peaks: Peaks | None) -> Peaks:
     if peaks not in (None, "annotated", "detect"):
         raise EventsimError(f"Peaks cannot come from {peaks!r}. Choose annotated or detect.")
-    return peaks or ("annotated" if has_beats(recording) else "detect")
+    return peaks or ("annotated" if recording is None or has_beats(recording) else "detect")
 
 
 def _annotated_peaks(recording: Recording) -> np.ndarray:
@@ -86,7 +87,7 @@ def segmented(
 ) -> Iterator[Beats]:
     """The recording's beats, a chunk of signal at a time. There is at least one batch."""
     none = np.zeros(0, np.int64)
-    # A beat that a person has marked is worth classifying even where the signal clips.
+    # A beat that has a reference label is worth classifying even where the signal clips.
     chunks = chip_chunks(
         recording, size=chunk_samples, mark_unreadable=peaks == "detect", found=unreadable
     )
@@ -118,10 +119,8 @@ def locate(recording: Recording, found: np.ndarray, peaks: Peaks) -> tuple[np.nd
 
 def matches(recording: Recording, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Indices of the reference beats and of `samples` that are the same beat."""
-    from eventsim.score.detection import match_peaks
-
     reference = recording.annotations.samples if recording.annotations else samples[:0]
-    return match_peaks(reference, samples, round(MATCH_WINDOW_S * recording.rate_hz))
+    return match_peaks(reference, samples, MATCH_WINDOW_S * recording.rate_hz)
 
 
 def encode_record(
@@ -130,11 +129,12 @@ def encode_record(
     """Reading stops soon after `until_s`."""
     front_end = make_front_end(params)
     found, levels = [], []
-    for beats in segmented(recording, params.front_end.decimation, peaks):
+    unreadable: list[Unreadable] = []
+    for beats in segmented(recording, params.front_end.decimation, peaks, unreadable=unreadable):
         found.append(beats.peaks)
         levels.append(front_end.levels(beats))
         if (beats.peaks > until_s * CHIP_RATE_HZ).any():
             break
     all_found = np.concatenate(found)
     samples, labels = locate(recording, all_found, peaks)
-    return EncodedRecord(recording, all_found, samples, np.concatenate(levels), labels)
+    return EncodedRecord(recording, all_found, samples, np.concatenate(levels), labels, unreadable)

@@ -30,3 +30,11 @@ def match_peaks(
     partner = np.array(partners, np.int64)
     matched = np.flatnonzero(partner >= 0)
     return matched, partner[matched]
+
+
+def outside(episodes: list[tuple[int, int]], samples: np.ndarray) -> np.ndarray:
+    """Whether each sample lies in none of the (start, stop) episodes."""
+    clear = np.ones(len(samples), bool)
+    for start, stop in episodes:
+        clear &= (samples < start) | (samples > stop)
+    return clear

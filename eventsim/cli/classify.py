@@ -1,0 +1,57 @@
+"""Classify every beat of a recording."""
+
+from argparse import ArgumentParser, Namespace
+from contextlib import ExitStack
+from pathlib import Path
+
+from eventsim.cli import options, tables
+from eventsim.cli.terminal import Outcome, Terminal
+
+_STRETCHES_SHOWN = 10
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_recording(parser)
+    parser.add_argument("-o", "--output", type=Path, metavar="OUT.csv", help="write a row a beat")
+    parser.add_argument(
+        "--annotations", type=Path, metavar="FILE", help="write a WFDB annotation file"
+    )
+    options.add_model(parser)
+    options.add_peaks(parser)
+    options.add_energy(parser)
+
+
+def run(arguments: Namespace, terminal: Terminal) -> Outcome:
+    from eventsim.files import atomic_path
+    from eventsim.jobs.classification import classify
+
+    model, energy = options.read_model(arguments), options.read_energy(arguments)
+    recording = options.read_recording(arguments)
+    options.refuse_to_overwrite_inputs(arguments, arguments.output, arguments.annotations)
+    result = classify(
+        recording, model, peaks=arguments.peaks, energy=energy, progress=terminal.progress
+    )
+    writers = {arguments.output: result.write_csv, arguments.annotations: result.write_annotations}
+    writers.pop(None, None)
+    with ExitStack() as together:
+        for target, write in writers.items():
+            write(together.enter_context(atomic_path(target)))
+
+    summary = result.to_dict()
+    tables.show_recording(terminal, recording)
+    found = "detected" if result.peaks == "detect" else "annotated"
+    terminal.say(f"{summary['beats']:,} {found} beats: {tables.by_class(summary['classes'])}")
+    for stretch in result.unreadable[:_STRETCHES_SHOWN]:
+        start, stop = tables.clock(stretch.start_s), tables.clock(stretch.stop_s)
+        terminal.say(f"Unreadable from {start} to {stop}: {stretch.reason}")
+    if more := result.unreadable[_STRETCHES_SHOWN:]:
+        terminal.say(f"--json lists {len(more):,} more unreadable stretches.")
+    if result.score and result.scored_from_s:
+        terminal.say("The model learnt from the first five minutes, so they are not scored.")
+    if result.score and result.score.beats:
+        tables.show_score(terminal, summary["score"])
+    if summary["beats"]:
+        tables.show_cost(terminal, summary)
+    if writers:
+        terminal.say(f"\nWrote {' and '.join(map(str, writers))}")
+    return Outcome(summary)

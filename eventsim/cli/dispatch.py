@@ -1,0 +1,100 @@
+"""From the arguments to one command, and from its outcome to an exit status."""
+
+import argparse
+import json
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from contextlib import redirect_stdout
+from importlib import import_module
+from typing import Any, NoReturn
+
+from eventsim import __version__
+from eventsim.cli.terminal import Outcome, Terminal
+from eventsim.errors import EventsimError
+
+#: Modules of this package, each with a docstring, `add_arguments(parser)` and
+#: `run(arguments, terminal)`.
+COMMANDS = (
+    "train",
+    "classify",
+    "evaluate",
+)
+SUCCESS, CHECK_FAILED, BAD_INPUT = range(3)
+INTERRUPTED, PIPE_CLOSED = 130, 141
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise EventsimError(f"{message}. See `{self.prog} --help`.")
+
+
+def make_parser(commands: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="eventsim",
+        description="A spiking ECG beat classifier, from a recording to verified Verilog.",
+        epilog="Research software, not a medical device.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"eventsim {__version__}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name in commands:
+        module = import_module(f"eventsim.cli.{name}")
+        about = module.__doc__ or ""
+        command = subparsers.add_parser(
+            name, help=about.partition("\n")[0], description=about, allow_abbrev=False
+        )
+        module.add_arguments(command)
+        command.add_argument("--json", action="store_true", help="print one JSON object")
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return the exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    # Being terminated then unwinds like Ctrl-C, and leaves no scratch file.
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        status = _answer(words)
+        sys.stdout.flush()
+        return status
+    except KeyboardInterrupt:
+        print("eventsim: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes stdout again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def _answer(words: list[str]) -> int:
+    as_json = "--json" in words
+    terminal = Terminal(None if as_json else sys.stdout)
+    summary: dict[str, Any]
+    try:
+        parser = make_parser(words[:1] if words and words[0] in COMMANDS else COMMANDS)
+        summary, passed = _run(parser.parse_args(words), terminal)
+        status = SUCCESS if passed else CHECK_FAILED
+    except EventsimError as error:
+        terminal.complain("error", str(error))
+        summary, status = {"error": str(error)}, BAD_INPUT
+    if as_json:
+        print(json.dumps(summary | {"warnings": terminal.warnings}, indent=2))
+    return status
+
+
+def _run(arguments: argparse.Namespace, terminal: Terminal) -> Outcome:
+    try:
+        # What libraries print must not get into the result.
+        with redirect_stdout(sys.stderr), terminal.attending():
+            return arguments.run(arguments, terminal)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise EventsimError(f"{error}. Check the paths, permissions and free space.") from error
+    except MemoryError as error:
+        raise EventsimError("Out of memory. Use a smaller input or fewer jobs.") from error

@@ -1,0 +1,146 @@
+"""Options that several commands share: `add_x` declares them, and `read_x` gives their object."""
+
+from __future__ import annotations
+
+import json
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from eventsim.model.model import Model
+    from eventsim.params.network import Parameters
+    from eventsim.recording import Recording
+    from eventsim.score.energy import EnergyModel
+
+_PRICED = ("spike", "synaptic_event", "weight_update")
+_RECORDING_OPTIONS = ("lead", "fs", "unit", "gain", "labels")
+
+
+def add_recording(parser: ArgumentParser, *, optional: bool = False) -> None:
+    parser.add_argument(
+        "record",
+        metavar="RECORD",
+        nargs="?" if optional else None,
+        help="a WFDB, EDF, .npy or text file, a PhysioNet name such as mitdb/208, or `synthetic`",
+    )
+    group = parser.add_argument_group("what the recording does not state")
+    group.add_argument("--lead", help="name or position (default: MLII, II or the first ECG)")
+    group.add_argument("--fs", type=float, metavar="HZ", help="sampling rate")
+    group.add_argument("--unit", help="V, mV, uV or counts")
+    group.add_argument("--gain", type=float, metavar="COUNTS", help="ADC counts per mV")
+    group.add_argument("--labels", type=Path, metavar="FILE", help="reference beats")
+
+
+def read_recording(arguments: Namespace) -> Recording:
+    from eventsim.jobs.records import open_record
+
+    options = {name: getattr(arguments, name) for name in _RECORDING_OPTIONS}
+    return open_record(arguments.record, **options)
+
+
+def add_peaks(parser: ArgumentParser, default: str = "annotated, if there are labels") -> None:
+    parser.add_argument(
+        "--peaks",
+        choices=("annotated", "detect"),
+        help=f"take R peaks from the labels or from the chip's detector (default: {default})",
+    )
+
+
+def add_model(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--model", type=Path, help="a model file (default: the lean model that comes with eventsim)"
+    )
+
+
+def read_model(arguments: Namespace) -> Model:
+    from eventsim.model.model import load_model
+
+    return load_model(arguments.model)
+
+
+def add_profile(parser: ArgumentParser) -> None:
+    parser.add_argument("--profile", help="lean (default), paper, or a profile or model file")
+    parser.add_argument(
+        "--set",
+        action="append",
+        type=_change,
+        default=[],
+        metavar="KEY=VALUE",
+        help="change a parameter, as in hidden.neurons=8; may be repeated",
+    )
+
+
+def read_profile(arguments: Namespace, start: Model | None = None) -> Parameters:
+    """Without --profile, a model that is being adapted supplies the parameters."""
+    from eventsim.params.profiles import profile, with_changes
+
+    base = start.params if start and arguments.profile is None else profile(arguments.profile)
+    return with_changes(base, dict(arguments.set))
+
+
+def _change(text: str) -> tuple[str, Any]:
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not equals:
+        raise ArgumentTypeError(f"{text!r} is not KEY=VALUE")
+    try:
+        return key, json.loads(value)
+    except (ValueError, RecursionError):
+        return key, value
+
+
+def add_pool(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--pool", metavar="DIR", help="other patients' records to learn from (default: mitdb)"
+    )
+
+
+def add_start(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--from",
+        dest="start",
+        metavar="MODEL",
+        help="adapt this model, or `shipped`, from the patient's labelled beats alone",
+    )
+
+
+def read_start(arguments: Namespace) -> Model | None:
+    from eventsim.model.model import load_model
+
+    if arguments.start is None:
+        return None
+    return load_model(None if arguments.start == "shipped" else arguments.start)
+
+
+def add_seed(parser: ArgumentParser) -> None:
+    parser.add_argument("--seed", type=int, default=0, help="of all that is random (default: 0)")
+
+
+def add_energy(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("prices of modelled energy (default: the paper's)")
+    for event in _PRICED:
+        group.add_argument(f"--{event.replace('_', '-')}-pj", type=float, metavar="PJ")
+
+
+def read_energy(arguments: Namespace) -> EnergyModel:
+    from eventsim.score.energy import EnergyModel
+
+    prices = {f"{event}_pj": getattr(arguments, f"{event}_pj") for event in _PRICED}
+    return EnergyModel(**{name: price for name, price in prices.items() if price is not None})
+
+
+def add_workers(parser: ArgumentParser) -> None:
+    parser.add_argument("--jobs", type=int, metavar="N", help="cores to use (default: all)")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def refuse_to_overwrite_inputs(arguments: Namespace, *outputs: Path | None) -> None:
+    """Call it once the inputs are open, and before any long work."""
+    from eventsim.outputs.guard import check_outputs
+
+    named = [getattr(arguments, name, None) for name in ("labels", "model", "profile", "start")]
+    check_outputs(
+        [output for output in outputs if output],
+        inputs=[Path(name) for name in named if name],
+        record=getattr(arguments, "record", None),
+    )

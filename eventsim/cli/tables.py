@@ -1,0 +1,81 @@
+"""The summaries that several commands show, drawn from the same data as their JSON."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from eventsim.cli.terminal import Terminal
+from eventsim.params.ecg import CLASSES
+
+if TYPE_CHECKING:
+    from eventsim.recording import Recording
+
+Summary = Mapping[str, Any]
+HEADLINE = ("Accuracy", "VEB acc.", "VEB F1", "SVEB F1", "µJ a beat")
+
+
+def clock(seconds: float) -> str:
+    minutes, tenths = divmod(round(seconds * 10), 600)
+    return f"{minutes // 60}:{minutes % 60:02}:{tenths / 10:04.1f}"
+
+
+def microjoules(value: float | None) -> str | None:
+    return None if value is None else f"{value:.4f}"
+
+
+def by_class(counts: Mapping[str, int]) -> str:
+    return ", ".join(f"{name} {count:,}" for name, count in counts.items())
+
+
+def headline(summary: Summary) -> list[object]:
+    """The columns of HEADLINE."""
+    veb, sveb, energy = summary["veb"], summary["sveb"], summary["energy_uj_per_beat"]
+    return [summary["accuracy"], veb["accuracy"], veb["f1"], sveb["f1"], microjoules(energy)]
+
+
+def show_recording(terminal: Terminal, recording: Recording) -> None:
+    made_up = " (a synthetic patient, not a real ECG)" if recording.synthetic else ""
+    terminal.say(
+        f"{recording.name}{made_up}: lead {recording.lead}, {recording.rate_hz:g} Hz, "
+        f"{recording.unit}, {clock(recording.duration_s)} long"
+    )
+
+
+def show_score(terminal: Terminal, score: Summary) -> None:
+    """`score` is from `Score.to_dict`."""
+    rows = [[name, *row] for name, row in zip(CLASSES, score["confusion"], strict=True)]
+    headings = ["", *CLASSES]
+    if any(score["missed_beats"]) or any(score["false_beats"]):
+        headings.append("Missed")
+        rows = [[*row, missed] for row, missed in zip(rows, score["missed_beats"], strict=True)]
+        rows.append(["No beat", *score["false_beats"], None])
+    terminal.table(f"{score['beats']:,} reference beats (rows) by class given", headings, rows)
+    figures = list(score["veb"])
+    terminal.table(
+        "Score in percent",
+        ["", *map(str.capitalize, figures)],
+        [
+            ["VEB", *score["veb"].values()],
+            ["SVEB", *score["sveb"].values()],
+            ["Five classes", score["accuracy"], *[""] * len(figures[1:])],
+        ],
+    )
+
+
+def show_cost(terminal: Terminal, cost: Summary) -> None:
+    """`cost` is from `Cost.to_dict`."""
+    terminal.table(
+        "Events and modelled energy of a mean beat",
+        ["Layer", "Spikes", "Synaptic events", "µJ"],
+        [
+            [
+                name,
+                layer["spikes_per_beat"],
+                layer["synaptic_events_per_beat"],
+                microjoules(layer["energy_uj_per_beat"]),
+            ]
+            for name, layer in {**cost["layers"], "all": cost}.items()
+            if layer["spikes_per_beat"] or layer is cost
+        ],
+    )

@@ -1,0 +1,174 @@
+"""Classifying every beat of a recording."""
+
+import warnings
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from eventsim.beats.front_end import make_front_end
+from eventsim.beats.record import TRAINING_S, Peaks, choose_peaks, has_beats, locate, segmented
+from eventsim.errors import EventsimWarning
+from eventsim.files import atomic_path, write_files
+from eventsim.jobs.inference import Inference
+from eventsim.jobs.records import Record, open_record
+from eventsim.model.model import Model, load_model
+from eventsim.outputs.beats import annotation_file, write_beat_table
+from eventsim.params.ecg import CHIP_RATE_HZ, CLASSES
+from eventsim.progress import Progress, quiet
+from eventsim.recording import Recording, Unreadable
+from eventsim.recording.recording import CHUNK_SAMPLES
+from eventsim.score.confusion import Score
+from eventsim.score.cost import Cost
+from eventsim.score.energy import EnergyModel
+from eventsim.score.reference import labelled_until_s, score_beats
+from eventsim.training.plan import by_class, learnt_start_of, pool_held
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Classification:
+    """A recording's beats and what a model called them. Arrays have a row a beat."""
+
+    recording: Recording
+    model: Model = field(repr=False)
+    #: Where the R peaks came from.
+    peaks: Peaks
+    #: Of each R peak, at the recording's own rate.
+    samples: np.ndarray
+    #: Indices into "NSVFQ".
+    classes: np.ndarray
+    #: The same from the recording's labels, and -1 where it has none.
+    reference: np.ndarray
+    #: Each beat's spikes, synaptic events and weight updates.
+    events: np.ndarray = field(repr=False)
+    cost: Cost = field(repr=False)
+    unreadable: list[Unreadable]
+    #: Earlier beats may have taught the model, so `score` leaves them out.
+    scored_from_s: float = 0
+    #: How many of the recording's beats come before these.
+    first_beat: int = 0
+
+    @property
+    def times_s(self) -> np.ndarray:
+        return self.samples / self.recording.rate_hz
+
+    @property
+    def labels(self) -> np.ndarray:
+        """`classes` as letters."""
+        return np.array(list(CLASSES))[self.classes]
+
+    @cached_property
+    def score(self) -> Score | None:
+        """Against the recording's labels, if it has any."""
+        if not has_beats(self.recording):
+            return None
+        return score_beats(
+            self.recording, self.samples, self.classes, self.peaks, self.scored_from_s
+        )
+
+    def write_csv(self, path: str | Path) -> None:
+        """A row a beat: sample, time_s, label, reference, spikes, synaptic_events, energy_uj."""
+        with atomic_path(Path(path)) as scratch:
+            write_beat_table(self, scratch)
+
+    def write_annotations(self, path: str | Path) -> None:
+        """A WFDB annotation file. PhysioNet's tools expect the name RECORD.ANNOTATOR."""
+        write_files({Path(path): annotation_file(self)})
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `eventsim classify --json` prints."""
+        recording = self.recording
+        score = self.score and self.score.to_dict() | {"from_s": self.scored_from_s}
+        return {
+            "record": recording.name,
+            "synthetic": recording.synthetic,
+            "lead": recording.lead,
+            "rate_hz": recording.rate_hz,
+            "unit": recording.unit,
+            "duration_s": recording.duration_s,
+            "peaks": self.peaks,
+            "beats": len(self.samples),
+            "classes": by_class(self.classes),
+            "unreadable": [asdict(stretch) for stretch in self.unreadable],
+            "score": score,
+        } | self.cost.to_dict()
+
+
+def classify(
+    record: Record,
+    model: Model | str | Path | None = None,
+    *,
+    peaks: Peaks | None = None,
+    energy: EnergyModel | None = None,
+    progress: Progress = quiet,
+) -> Classification:
+    """Classify a recording of any length, by default with the model that comes with eventsim.
+
+    Without `peaks`, beats are where the recording's labels say, and are detected if it has none.
+    """
+    model = model if isinstance(model, Model) else load_model(model)
+    recording = open_record(record)
+    result = classify_in_chunks(
+        recording, model, choose_peaks(recording, peaks), energy or EnergyModel(), progress
+    )
+    for caution in _cautions(result):
+        warnings.warn(caution, EventsimWarning, stacklevel=2)
+    return result
+
+
+def classify_in_chunks(
+    recording: Recording,
+    model: Model,
+    peaks: Peaks,
+    energy: EnergyModel,
+    progress: Progress = quiet,
+    chunk_samples: int = CHUNK_SAMPLES,
+) -> Classification:
+    front_end, inference = make_front_end(model.params), Inference(model, energy)
+    chunks = int(np.ceil(recording.duration_s * CHIP_RATE_HZ / chunk_samples))
+    unreadable: list[Unreadable] = []
+    found = []
+    decimation = model.params.front_end.decimation
+    batches = segmented(
+        recording, decimation, peaks, chunk_samples=chunk_samples, unreadable=unreadable
+    )
+    for done, beats in enumerate(batches):
+        found.append(beats.peaks)
+        inference.show(front_end.levels(beats))
+        progress("Classifying", done, chunks)
+    samples, reference = locate(recording, np.concatenate(found), peaks)
+    classes, events, cost = inference.results()
+    return Classification(
+        recording=recording,
+        model=model,
+        peaks=peaks,
+        samples=samples,
+        classes=classes,
+        reference=reference,
+        events=events,
+        cost=cost,
+        unreadable=unreadable,
+        scored_from_s=TRAINING_S if learnt_start_of(model, recording) else 0,
+    )
+
+
+def _cautions(result: Classification) -> list[str]:
+    recording, name = result.recording, result.recording.name
+    cautions = []
+    if stretches := result.unreadable:
+        seconds = sum(stretch.stop_s - stretch.start_s for stretch in stretches)
+        reasons = ", ".join(sorted({stretch.reason for stretch in stretches}))
+        cautions.append(f"{seconds:,.1f} s of {name} are unreadable ({reasons}).")
+    if not len(result.samples):
+        cautions.append(
+            f"No beats were found in {name}, so the result is empty. Check --lead and --unit."
+        )
+    if has_beats(recording):
+        if (until_s := labelled_until_s(recording)) < recording.duration_s:
+            what = "scored" if result.peaks == "detect" else "classified without --peaks detect"
+            cautions.append(f"The labels of {name} stop at {until_s:,.0f} s. No more is {what}.")
+        if pool_held(result.model, recording):
+            cautions.append(f"{name} was in this model's pool, so its score is optimistic.")
+    return cautions

@@ -1,0 +1,194 @@
+"""Scoring a network on a database."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+from eventsim.beats.record import TRAINING_S, Peaks, choose_peaks
+from eventsim.errors import EventsimError, EventsimWarning
+from eventsim.files import atomic_path
+from eventsim.jobs.classification import Classification
+from eventsim.jobs.noise import MAX_SNR_DB, open_noise
+from eventsim.jobs.protocol import Protocol, recordings_to_test
+from eventsim.jobs.training import parameters_for
+from eventsim.model.model import Model
+from eventsim.outputs.beats import write_beat_table
+from eventsim.parallel import Workers
+from eventsim.params.profiles import ProfileSource
+from eventsim.progress import Progress, quiet
+from eventsim.score.confusion import Score
+from eventsim.score.cost import Cost
+from eventsim.score.energy import EnergyModel
+from eventsim.training.plan import check_seed, pool_held, weakness
+from eventsim.training.pool import SYNTHETIC, default_pool, pool_recordings
+
+MAX_SEEDS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    #: By seed, the test beats of each record.
+    results: dict[int, list[Classification]] = field(repr=False)
+
+    def score(self, seed: int | None = None) -> Score:
+        """Pooled over the records, for one seed or by default the first."""
+        return _pooled(self._of(seed))
+
+    def cost(self, seed: int | None = None) -> Cost:
+        return Cost.total([result.cost for result in self._of(seed)])
+
+    def _of(self, seed: int | None) -> list[Classification]:
+        return self.results[next(iter(self.results)) if seed is None else seed]
+
+    def summary(self) -> dict[str, Any]:
+        """The pooled figures as means over the seeds, with their range."""
+        by_seed = [_figures(results) for results in self.results.values()]
+        spread = {"min": _across(by_seed, min), "max": _across(by_seed, max)}
+        return _across(by_seed, fmean) | {"seeds": list(self.results), "range": spread}
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `eventsim evaluate --json` prints."""
+        records = {
+            results[0].recording.name: _across([_figures([each]) for each in results], fmean)
+            for results in zip(*self.results.values(), strict=True)
+        }
+        return self.summary() | {"peaks": self._of(None)[0].peaks, "records": records}
+
+    def write_predictions(self, folder: str | Path) -> None:
+        """`<record>.csv` for each record; with several seeds, under `seed-<seed>/`."""
+        with ExitStack() as stack:
+            for seed, results in self.results.items():
+                place = Path(folder, f"seed-{seed}" if len(self.results) > 1 else "")
+                for result in results:
+                    target = place / f"{result.recording.name}.csv"
+                    write_beat_table(result, stack.enter_context(atomic_path(target)))
+
+
+def _pooled(results: Sequence[Classification]) -> Score:
+    return Score(np.sum([result.score.matrix for result in results if result.score], axis=0))
+
+
+def _figures(results: Sequence[Classification]) -> dict[str, Any]:
+    return _pooled(results).to_dict() | Cost.total([each.cost for each in results]).to_dict()
+
+
+def _across(values: Sequence[Any], combine: Callable[[list[float]], float]) -> Any:
+    """Combine like-shaped JSON data number by number, passing over undefined figures."""
+    first = values[0]
+    if all(value == first for value in values):
+        return first
+    if isinstance(first, dict):
+        return {key: _across([value[key] for value in values], combine) for key in first}
+    if isinstance(first, list):
+        return [_across(column, combine) for column in zip(*values, strict=True)]
+    return combine([value for value in values if value is not None])
+
+
+def evaluate(
+    folder: str | Path,
+    *,
+    pool: str | Path | None = None,
+    records: Sequence[str] | None = None,
+    profile: ProfileSource = None,
+    seed: int | Sequence[int] = 0,
+    peaks: Peaks = "annotated",
+    patient_labels: bool = True,
+    start: Model | None = None,
+    noise: str | None = None,
+    snr_db: float | None = None,
+    energy: EnergyModel | None = None,
+    predictions: str | Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = quiet,
+) -> Evaluation:
+    """For each record, train on the pool and its first five minutes, and test on the rest.
+
+    `folder` holds WFDB records, or is a PhysioNet name such as "mitdb". `seed` may be several.
+    `start` is adapted in place of training. `noise` is "em", "bw" or "ma", added at `snr_db`.
+    """
+    params, workers = parameters_for(profile, start, pool), Workers(jobs, scheduler)
+    protocol = make_protocol(
+        folder,
+        pool=pool,
+        records=records,
+        seed=seed,
+        peaks=peaks,
+        patient_labels=patient_labels,
+        start=start,
+        noise=noise,
+        snr_db=snr_db,
+        energy=energy,
+        progress=progress,
+    )
+    evaluation = Evaluation(protocol.run(params, workers, progress))
+    for caution in _cautions(protocol, evaluation.results[protocol.seeds[0]]):
+        warnings.warn(caution, EventsimWarning, stacklevel=2)
+    if predictions is not None:
+        evaluation.write_predictions(predictions)
+    return evaluation
+
+
+def make_protocol(
+    folder: str | Path,
+    *,
+    pool: str | Path | None = None,
+    records: Sequence[str] | None = None,
+    seed: int | Sequence[int] = 0,
+    peaks: Peaks = "annotated",
+    patient_labels: bool = True,
+    start: Model | None = None,
+    noise: str | None = None,
+    snr_db: float | None = None,
+    energy: EnergyModel | None = None,
+    progress: Progress = quiet,
+) -> Protocol:
+    """Check the options of `evaluate`, and open its records."""
+    seeds = seed if isinstance(seed, Sequence) else [seed]
+    if not 0 < len(seeds) <= MAX_SEEDS:
+        raise EventsimError(f"There are {len(seeds)} seeds. Give from 1 to {MAX_SEEDS}.")
+    for each in seeds:
+        check_seed(each)
+    if (noise is None) != (snr_db is None) or not abs(snr_db or 0) <= MAX_SNR_DB:
+        raise EventsimError(f"Give --noise together with an --snr within ±{MAX_SNR_DB} dB.")
+    peaks = choose_peaks(None, peaks)
+    recordings = recordings_to_test(folder, records, progress)
+    if all(recording.duration_s <= TRAINING_S for recording in recordings):
+        raise EventsimError(
+            f"No record of {folder} lasts over five minutes, so no beat is left to test. "
+            "Score short records with `eventsim classify`."
+        )
+    pool = pool or (SYNTHETIC if folder == SYNTHETIC else default_pool(folder))
+    return Protocol(
+        recordings=recordings,
+        teacher=start or pool_recordings(pool, progress),
+        seeds=list(dict.fromkeys(seeds)),
+        peaks=peaks,
+        patient_labels=patient_labels,
+        noise=None if noise is None else (open_noise(noise, folder), snr_db or 0),
+        energy=energy or EnergyModel(),
+    )
+
+
+def _cautions(protocol: Protocol, results: Sequence[Classification]) -> list[str]:
+    start = protocol.teacher if isinstance(protocol.teacher, Model) else None
+    tests: dict[str, Callable[[Classification], object]] = {
+        "The first five minutes hold one class or few labelled beats in": lambda result: (
+            protocol.patient_labels and weakness(result.model.training["patients"][-1]["beats"])
+        ),
+        "No beat follows the first five minutes in": lambda result: not len(result.samples),
+        "The score is optimistic, because the adapted model's pool held": lambda result: (
+            start and pool_held(start, result.recording)
+        ),
+    }
+    return [
+        f"{caution}: {', '.join(names)}."
+        for caution, applies in tests.items()
+        if (names := [result.recording.name for result in results if applies(result)])
+    ]

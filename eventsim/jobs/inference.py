@@ -1,0 +1,36 @@
+"""Showing a recording's beats to a trained network."""
+
+import numpy as np
+
+from eventsim.model.model import Model
+from eventsim.score.cost import Cost
+from eventsim.score.energy import EnergyModel
+from eventsim.spikes.network import Control
+from eventsim.spikes.simulator import Simulator
+
+_BATCH_BEATS = 1024
+
+
+class Inference:
+    """Takes a recording's beats in order, from the one numbered `first_beat`."""
+
+    def __init__(self, model: Model, energy: EnergyModel, first_beat: int = 0) -> None:
+        self._simulator = Simulator(model.params, model.weights)
+        self._energy = energy
+        self._next_beat = first_beat
+        self._classes: list[np.ndarray] = []
+        self._events: list[np.ndarray] = []
+        self._costs: list[Cost] = []
+
+    def show(self, levels: np.ndarray) -> None:
+        for batch in np.split(levels, range(_BATCH_BEATS, len(levels), _BATCH_BEATS)):
+            # Keyed by its number in the recording, a beat has one answer however it is batched.
+            activity = self._simulator.run(batch, Control(key=self._next_beat))
+            self._next_beat += len(batch)
+            self._classes.append(activity.winners)
+            self._events.append(activity.counts.sum(axis=2))
+            self._costs.append(Cost(len(batch), activity.counts.sum(axis=0), self._energy))
+
+    def results(self) -> tuple[np.ndarray, np.ndarray, Cost]:
+        """The `classes`, `events` and `cost` of a `Classification`."""
+        return np.concatenate(self._classes), np.concatenate(self._events), Cost.total(self._costs)

@@ -1,0 +1,121 @@
+"""A trained network, and its file: versioned JSON with a checksum."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from eventsim.documents import read_document
+from eventsim.errors import EventsimError
+from eventsim.files import write_files
+from eventsim.model.weights import WeightFormat, Weights, weight_formats
+from eventsim.params.network import Parameters
+
+FORMAT = "eventsim-model"
+VERSION = 1
+SHIPPED_MODEL = Path(__file__).with_name("lean.json")
+_PARTS = ("training", "parameters", "weights")
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A network's parameters, what it has learnt, and from what."""
+
+    params: Parameters
+    weights: Weights = field(repr=False)
+    #: How it was trained, as JSON data.
+    training: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for name, form in weight_formats(self.params).items():
+            values = getattr(self.weights, name)
+            if values.shape != form.shape or ((values < 0) | (values > form.greatest)).any():
+                raise _misfit(name, form)
+
+    def save(self, path: str | Path) -> None:
+        """Write the model file. The same training always gives the same bytes."""
+        write_files({Path(path): self.to_json()})
+
+    def to_json(self) -> str:
+        """The text of the model file."""
+        weights = {name: values.tolist() for name, values in self.weights._asdict().items()}
+        parts = dict(zip(_PARTS, (self.training, self.params.to_dict(), weights), strict=True))
+        document = {"format": FORMAT, "version": VERSION, "sha256": _checksum(parts), **parts}
+        return _laid_out(document) + "\n"
+
+
+def load_model(path: str | Path | None = None) -> Model:
+    """Open a model file, or with no path the `lean` model that was trained on the pool alone."""
+    path = SHIPPED_MODEL if path is None else Path(path)
+    return parse_model(read_document(path, "a model file"), path.name)
+
+
+def parse_model(document: dict[str, Any], file_name: str) -> Model:
+    if document.get("format") != FORMAT:
+        raise EventsimError(f"{file_name} is not a model file. Make one with `eventsim train`.")
+    version = document.get("version")
+    if type(version) is int and version > VERSION:
+        raise EventsimError(
+            f"{file_name} was written by a newer eventsim, and this one reads model files up to "
+            f"version {VERSION}. Upgrade eventsim."
+        )
+    parts: dict[str, Any] = {name: document.get(name) for name in _PARTS}
+    whole = version == VERSION and all(isinstance(part, dict) for part in parts.values())
+    if not whole or document.get("sha256") != _checksum(parts):
+        raise EventsimError(
+            f"{file_name} is damaged or was edited: its content does not match its checksum. "
+            "Copy it again, or train a new model."
+        )
+    try:
+        params = Parameters.from_dict(parts["parameters"])
+        arrays = {
+            name: _array(name, parts["weights"].get(name), form)
+            for name, form in weight_formats(params).items()
+        }
+        return Model(params, Weights(**arrays), parts["training"])
+    except EventsimError as error:
+        raise EventsimError(
+            f"{file_name} holds a network that this eventsim cannot run, so upgrade eventsim or "
+            f"train a new model. {error}"
+        ) from error
+
+
+def _array(name: str, rows: Any, form: WeightFormat) -> np.ndarray:
+    values = np.array(rows, object)
+    if values.shape != form.shape or any(
+        type(value) is not int or not 0 <= value <= form.greatest for value in values.flat
+    ):
+        raise _misfit(name, form)
+    return values.astype(np.int64)
+
+
+def _misfit(name: str, form: WeightFormat) -> EventsimError:
+    shape = " by ".join(map(str, form.shape))
+    return EventsimError(
+        f"The {name} weights must be {shape} whole numbers from 0 to {form.greatest}."
+    )
+
+
+def _checksum(parts: dict[str, Any]) -> str:
+    """Of the values and not their spelling, so that a file survives any JSON tool."""
+
+    def number(text: str) -> float:
+        return int(value) if (value := float(text)).is_integer() else value
+
+    values = json.loads(json.dumps(parts, default=str), parse_float=number)
+    canonical = json.dumps(values, sort_keys=True, separators=(",", ":"))
+    return hashlib.sha256(canonical.encode()).hexdigest()
+
+
+def _laid_out(value: Any, margin: str = "") -> str:
+    """JSON with a line for each key and for each row of a matrix."""
+    inner = margin + "  "
+    if isinstance(value, dict) and value:
+        lines = [f"{inner}{json.dumps(str(key))}: {_laid_out(value[key], inner)}" for key in value]
+        return "{\n" + ",\n".join(lines) + f"\n{margin}}}"
+    if isinstance(value, list) and value and isinstance(value[0], list | dict):
+        return "[\n" + ",\n".join(inner + _laid_out(row, inner) for row in value) + f"\n{margin}]"
+    return json.dumps(value)

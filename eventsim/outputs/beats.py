@@ -1,0 +1,50 @@
+"""Classified beats as CSV, and as a WFDB annotation file."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from eventsim.params.ecg import CLASSES
+
+if TYPE_CHECKING:
+    from eventsim.jobs.classification import Classification
+
+_HEADER = "sample,time_s,label,reference,spikes,synaptic_events,energy_uj\n"
+_ROW = "{},{:.4f},{},{},{},{},{:.6f}\n"
+_BLOCK_ROWS = 1 << 14
+_NO_ANNOTATIONS = b"\0\0"
+
+
+def write_beat_table(result: Classification, path: Path) -> None:
+    spikes, synaptic_events, _ = events = result.events.T
+    columns = (
+        result.samples,
+        result.times_s,
+        result.labels,
+        np.array([*CLASSES, ""])[result.reference],
+        spikes,
+        synaptic_events,
+        result.cost.energy.microjoules(events),
+    )
+    with path.open("w", newline="") as file:
+        file.write(_HEADER)
+        for start in range(0, len(result.samples), _BLOCK_ROWS):
+            block = (column[start : start + _BLOCK_ROWS].tolist() for column in columns)
+            file.writelines(map(_ROW.format, *block))
+
+
+def annotation_file(result: Classification) -> bytes:
+    """The five class letters are WFDB's own symbols for such beats."""
+    if not len(result.samples):
+        return _NO_ANNOTATIONS  # wfdb refuses to write it.
+    import wfdb
+
+    # wfdb is strict about names, so it writes under one of ours.
+    with TemporaryDirectory() as folder:
+        rate_hz = result.recording.rate_hz
+        wfdb.wrann("beats", "ann", result.samples, result.labels, fs=rate_hz, write_dir=folder)
+        return Path(folder, "beats.ann").read_bytes()

@@ -1,0 +1,66 @@
+"""Named parameter sets, and files of changes to them."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from eventsim.documents import read_document
+from eventsim.errors import EventsimError
+from eventsim.params.lean import LEAN
+from eventsim.params.network import Parameters
+from eventsim.params.paper import PAPER
+
+PROFILES = {"lean": LEAN, "paper": PAPER}
+DEFAULT_PROFILE = "lean"
+ProfileSource = str | Path | Parameters | None
+
+
+def profile(name_or_path: ProfileSource = None) -> Parameters:
+    """The parameters of "lean" (the default), of "paper", or of a profile file or model file.
+
+    A profile file is TOML or JSON: the name of a `base`, and the values that differ from it.
+    """
+    source = DEFAULT_PROFILE if name_or_path is None else name_or_path
+    if isinstance(source, Parameters):
+        return source
+    if isinstance(source, str) and source in PROFILES:
+        return PROFILES[source]
+    if not os.path.exists(source):  # noqa: PTH110 (unlike Path.exists, it never raises)
+        raise EventsimError(
+            f"There is no profile {source}. Name {', '.join(PROFILES)}, or a profile or model file."
+        )
+    path = Path(source)
+    changes = read_document(path, "a profile")
+    if "format" in changes:
+        from eventsim.model.model import parse_model
+
+        return parse_model(changes, path.name).params
+    base = changes.pop("base", DEFAULT_PROFILE)
+    if not isinstance(base, str) or base not in PROFILES:
+        raise EventsimError(f"{path.name} has an unknown base. Use {' or '.join(PROFILES)}.")
+    try:
+        return with_changes(PROFILES[base], changes)
+    except EventsimError as error:
+        raise EventsimError(f"{path.name}: {error}") from error
+
+
+def with_changes(params: Parameters, changes: Mapping[str, Any]) -> Parameters:
+    """Apply dotted names and nested tables. TOML has no null, so "none" stands for it."""
+    return params.changed(_dotted(changes, params.to_dict()))
+
+
+def _dotted(changes: Mapping[str, Any], current: Mapping[str, Any]) -> dict[str, Any]:
+    dotted = {}
+    for name, value in changes.items():
+        section = current.get(name)
+        # A table amends a section of its own kind, and replaces anything else.
+        if (
+            isinstance(value, dict)
+            and isinstance(section, dict)
+            and value.get("kind") in (None, section.get("kind"))
+        ):
+            dotted |= {f"{name}.{key}": inner for key, inner in _dotted(value, section).items()}
+        else:
+            dotted[name] = None if value == "none" else value
+    return dotted

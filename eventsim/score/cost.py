@@ -1,0 +1,49 @@
+"""What classifying some beats took."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from eventsim.params.formats import Layer
+from eventsim.score.energy import EnergyModel
+
+
+@dataclass(frozen=True, eq=False)
+class Cost:
+    """Totals over `beats` beats."""
+
+    beats: int
+    #: Spikes, synaptic events and weight updates, each by layer.
+    counts: np.ndarray
+    energy: EnergyModel
+
+    @classmethod
+    def total(cls, parts: "Sequence[Cost]") -> "Cost":
+        return cls(
+            beats=sum(part.beats for part in parts),
+            counts=np.sum([part.counts for part in parts], axis=0),
+            energy=parts[0].energy,
+        )
+
+    @property
+    def energy_uj_per_beat(self) -> float | None:
+        """Modelled, and None without beats."""
+        return self._per_beat(self.energy.microjoules(self.counts.sum(axis=1)))
+
+    def _per_beat(self, total: Any) -> float | None:
+        return float(total) / self.beats if self.beats else None
+
+    def _events(self, counts: np.ndarray) -> dict[str, float | None]:
+        spikes, synaptic_events, _ = counts
+        return {
+            "energy_uj_per_beat": self._per_beat(self.energy.microjoules(counts)),
+            "spikes_per_beat": self._per_beat(spikes),
+            "synaptic_events_per_beat": self._per_beat(synaptic_events),
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._events(self.counts.sum(axis=1)) | {
+            "layers": {layer.name.lower(): self._events(self.counts[:, layer]) for layer in Layer},
+        }

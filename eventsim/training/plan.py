@@ -1,0 +1,118 @@
+"""All that one training starts from and learns from, and its record of that."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from eventsim.beats.record import TRAINING_S, EncodedRecord, Examples, Peaks
+from eventsim.errors import EventsimError
+from eventsim.model.model import Model
+from eventsim.model.weights import Weights, initial_weights, weight_formats
+from eventsim.params.ecg import CLASSES
+from eventsim.params.network import Parameters
+from eventsim.progress import Progress, quiet
+from eventsim.recording import Recording
+from eventsim.training.pool import Pool, fingerprint
+from eventsim.training.trainer import Epoch, Trainer
+
+MAX_SEED = 2**32 - 1
+#: With fewer labelled beats than this, a patient's own teach little.
+FEW_BEATS = 30
+
+
+def check_seed(seed: int) -> None:
+    if type(seed) is not int or not 0 <= seed <= MAX_SEED:
+        raise EventsimError(f"The seed is {seed!r}. Give a whole number from 0 to {MAX_SEED}.")
+
+
+def by_class(labels: np.ndarray) -> dict[str, int]:
+    return dict(zip(CLASSES, np.bincount(labels, minlength=len(CLASSES)).tolist(), strict=True))
+
+
+@dataclass(frozen=True)
+class TrainingPlan:
+    params: Parameters
+    seed: int
+    initial_weights: Weights
+    #: None when a trained model is adapted.
+    pool: Examples | None
+    #: What becomes the model's `training`.
+    provenance: dict[str, Any]
+    patient: Examples | None = None
+
+    @classmethod
+    def from_pool(
+        cls, pool: Pool, others: Sequence[int], params: Parameters, seed: int, peaks: Peaks
+    ) -> "TrainingPlan":
+        """Starts from random weights. `others` are the places of the pool's records to use."""
+        if not others:
+            raise EventsimError(
+                "The pool holds only the patient's own record. Give --pool other records."
+            )
+        sample = pool.sample_of(others, params.schedule.pool_beats, seed)
+        provenance = {
+            "seed": seed,
+            "peaks": peaks,
+            "pool": {pool.names[place]: pool.fingerprints[place] for place in others},
+            "pool_beats": by_class(sample.labels),
+            "patients": [],
+        }
+        return cls(params, seed, initial_weights(params, seed), sample, provenance)
+
+    @classmethod
+    def from_model(cls, start: Model, params: Parameters, seed: int) -> "TrainingPlan":
+        same_weights = weight_formats(params) == weight_formats(start.params)
+        if not same_weights or params.front_end != start.params.front_end:
+            raise EventsimError(
+                "An adapted model keeps its front end, sizes and weight widths. "
+                "Leave out --profile or --set, or train afresh without --from."
+            )
+        return cls(params, seed, start.weights, None, start.training)
+
+    def with_patient(self, record: EncodedRecord) -> "TrainingPlan":
+        """Also learn from the labelled beats of the record's first five minutes."""
+        patient = record.labelled(TRAINING_S)
+        entry = {
+            "record": record.recording.name,
+            "fingerprint": fingerprint(record.recording),
+            "beats": by_class(patient.labels),
+            "adapted": self.pool is None,
+            "seed": self.seed,
+        }
+        provenance = self.provenance | {"patients": [*_patients(self.provenance), entry]}
+        return replace(self, patient=patient, provenance=provenance)
+
+    def run(self, progress: Progress = quiet, journal: list[Epoch] | None = None) -> Model:
+        """`journal` receives the epochs that lead from `initial_weights` to the model's."""
+        trainer = Trainer(self.params, self.initial_weights, self.seed, journal=journal)
+        if self.pool is not None:
+            nobody = self.pool.take(np.zeros(0, np.int64))
+            trainer.train(self.pool, nobody if self.patient is None else self.patient, progress)
+        elif self.patient is not None:
+            trainer.adapt(self.patient, progress)
+        return Model(self.params, trainer.weights, self.provenance)
+
+
+def weakness(beats: dict[str, int]) -> str | None:
+    """What is wrong with a patient's labelled beats, given by class."""
+    total, present = sum(beats.values()), [name for name in beats if beats[name]]
+    if total < FEW_BEATS:
+        return f"only {total} labelled beats"
+    return f"only {present[0]} beats" if len(present) == 1 else None
+
+
+def _patients(provenance: dict[str, Any]) -> list[dict[str, Any]]:
+    entries = provenance.get("patients")
+    return [each for each in entries if isinstance(each, dict)] if isinstance(entries, list) else []
+
+
+def learnt_start_of(model: Model, recording: Recording) -> bool:
+    """Whether the model has seen the labels of the recording's first five minutes."""
+    return fingerprint(recording) in [each.get("fingerprint") for each in _patients(model.training)]
+
+
+def pool_held(model: Model, recording: Recording) -> bool:
+    pool = model.training.get("pool")
+    return isinstance(pool, dict) and fingerprint(recording) in pool.values()
