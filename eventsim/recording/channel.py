@@ -70,7 +70,7 @@ def reading(path: Path, kind: str) -> Iterator[None]:
     """
     try:
         yield
-    except EventsimError:
+    except (EventsimError, EventsimWarning):
         raise
     except Exception as error:
         if isinstance(error, OSError) and error.strerror:

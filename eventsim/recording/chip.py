@@ -6,11 +6,13 @@ import numpy as np
 
 from eventsim.params.ecg import CHIP_RATE_HZ, COUNTS_PER_MV, MISSING
 from eventsim.recording.recording import CHUNK_SAMPLES, Recording, check_chunk_size
-from eventsim.recording.unreadable import StretchLog, Unreadable, blank_held_values, log_missing
+from eventsim.recording.unreadable import StretchLog, Unreadable, log_missing
 
 _FULL_SCALE = -MISSING - 1
 _FULL_SCALE_MV = _FULL_SCALE / COUNTS_PER_MV
 _LEAST_READ = 1 << 12
+#: Few enough to stay in the processor's cache from one step to the next.
+_WORKING_SAMPLES = 1 << 15
 
 
 def chip_chunks(
@@ -29,10 +31,14 @@ def chip_chunks(
     check_chunk_size(size)
     log = StretchLog()
     signal: Iterator[np.ndarray] = (
-        np.clip(chunk, -_FULL_SCALE_MV, _FULL_SCALE_MV)
+        np.clip(chunk[start : start + _WORKING_SAMPLES], -_FULL_SCALE_MV, _FULL_SCALE_MV)
         for chunk in log_missing(recording, min(max(size, _LEAST_READ), CHUNK_SAMPLES), log)
+        for start in range(0, len(chunk), _WORKING_SAMPLES)
     )
+    # These two bring in Numba, which opening a recording does not need.
     if mark_unreadable:
+        from eventsim.recording.held import blank_held_values
+
         signal = blank_held_values(signal, recording.rate_hz, log)
     if recording.rate_hz != CHIP_RATE_HZ:
         from eventsim.recording.resample import resample
@@ -51,11 +57,14 @@ def _quantise(millivolts: np.ndarray) -> np.ndarray:
 
 
 def _in_chunks_of(size: int, chunks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
-    rest = np.empty(0, np.int16)
+    parts, count = [], 0
     for chunk in chunks:
-        rest = np.concatenate([rest, chunk])
-        while len(rest) >= size:
-            yield rest[:size]
-            rest = rest[size:]
-    if len(rest):
-        yield rest
+        parts.append(chunk)
+        count += len(chunk)
+        if count >= size:
+            joined = np.concatenate(parts)
+            count %= size
+            yield from joined[: len(joined) - count].reshape(-1, size)
+            parts = [joined[len(joined) - count :]]
+    if count:
+        yield np.concatenate(parts)

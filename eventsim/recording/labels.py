@@ -1,10 +1,6 @@
 """Reference beats from a WFDB annotation file or from text."""
 
-import re
-import shutil
-import warnings
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -14,9 +10,8 @@ from eventsim.recording.annotations import CLASS_OF_SYMBOL, Annotations, from_sy
 from eventsim.recording.channel import Channel, reading, warn
 from eventsim.recording.text.lines import text_encoding
 from eventsim.recording.text.marks import read_text_marks
-
-_END_MARK = b"\0\0"
-_DEFINITIONS = (b"\x1e\xfc## annotation type definitions", b"\x15\xfc## end of definitions")
+from eventsim.recording.wfdb_header import read_header
+from eventsim.recording.wfdb_marks import parse_marks
 
 
 def read_labels(path: Path, channel: Channel, rate_hz: float) -> Annotations:
@@ -43,28 +38,14 @@ def read_labels(path: Path, channel: Channel, rate_hz: float) -> Annotations:
 
 
 def _read_wfdb_marks(path: Path, channel: Channel, rate_hz: float) -> tuple[np.ndarray, list[str]]:
-    import wfdb
-
-    content = path.read_bytes()
-    if not content.endswith(_END_MARK):
-        raise ValueError("the annotation file has no end mark")
-    # wfdb uses pandas in ways that it has deprecated, which is no news for our users.
-    with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-        Path(folder, "marks.atr").write_bytes(_without_unknown_directives(content))
-        if path.with_suffix(".hea").is_file():  # It has the rate, unless the marks state one.
-            shutil.copyfile(path.with_suffix(".hea"), Path(folder, "marks.hea"))
-        marks = wfdb.rdann(str(Path(folder, "marks")), "atr")
-    scale = (channel.rate_hz or rate_hz) / marks.fs if marks.fs else channel.samples_per_frame
-    return marks.sample * scale, marks.symbol
-
-
-def _without_unknown_directives(content: bytes) -> bytes:
-    """wfdb loops for ever on an opening note that starts with `## ` and that it does not know."""
-    rate = re.search(rb"\xfc## time resolution: [1-9]", content)
-
-    def defuse(note: re.Match[bytes]) -> bytes:
-        is_rate = rate is not None and note.start() == rate.start()
-        known = is_rate or content.startswith(_DEFINITIONS, note.start() - 1)
-        return note[0] if known else b"\xfc#  "
-
-    return re.sub(rb"\xfc## ", defuse, content)
+    marks = parse_marks(path.read_bytes())
+    if marks is None:
+        raise EventsimError(
+            f"{path.name} is cut short, damaged or not a file of beat labels. "
+            "Copy it again, or give --labels a CSV of time and label."
+        )
+    ticks_hz = marks.ticks_hz
+    if ticks_hz is None and path.with_suffix(".hea").is_file():
+        ticks_hz = read_header(path.with_suffix(".hea")).frames_hz
+    scale = (channel.rate_hz or rate_hz) / ticks_hz if ticks_hz else channel.samples_per_frame
+    return marks.ticks * scale, marks.symbols

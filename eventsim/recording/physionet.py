@@ -13,6 +13,9 @@ from typing import TypeVar
 
 from eventsim.errors import EventsimError
 from eventsim.files import cache_folder, write_files
+from eventsim.recording.wfdb_header import GAP, read_header
+from eventsim.recording.wfdb_marks import parse_marks
+from eventsim.recording.wfdb_record import channel_of
 
 _DATABASE = re.compile(r"[a-z0-9][a-z0-9-]*")
 _RECORD = re.compile(_DATABASE.pattern + r"(/[A-Za-z0-9_-]+)+")
@@ -62,10 +65,8 @@ def _records_in(folder: Path) -> list[str]:
     headers = [path for path in folder.glob("[!.]*.hea") if path.is_file()]
     segments: set[str] = set()
     for header in headers:
-        with suppress(OSError), header.open(errors="ignore") as file:
-            rows = [row for line in file if (row := line.partition("#")[0].split())]
-            if rows and "/" in rows[0][0]:
-                segments.update(row[0] for row in rows[1:])
+        with suppress(OSError, EventsimError):  # A damaged record is reported when it is opened.
+            segments.update(name for name, _ in read_header(header).segments)
     return sorted({header.stem for header in headers} - segments)
 
 
@@ -96,17 +97,23 @@ def _download(name: str, header: Path) -> None:
             wfdb.dl_files(database, scratch, paths)
 
         def fetch_signals(stem: str) -> None:
-            fields = wfdb.rdheader(str(staged.with_name(stem)))
-            for segment in sorted(set(getattr(fields, "seg_name", [])) - {"~"}):
+            fields = read_header(staged.with_name(f"{stem}.hea"))
+            for segment in sorted(set(dict(fields.segments)) - {GAP}):
                 fetch([f"{segment}.hea"])
                 fetch_signals(segment)
-            if files := sorted(set(getattr(fields, "file_name", None) or []) - {"~"}):
-                fetch(files)
+            signal_of_file = {s.file: at for at, s in enumerate(fields.signals) if s.file != GAP}
+            for file, index in signal_of_file.items():
+                fetch([file])
+                # Reading its end keeps a cut file, or a proxy's error page, out of the cache.
+                channel = channel_of(fields, index)
+                channel.read(channel.length - 1, channel.length)
 
         def fetch_rest() -> None:
             fetch_signals(header.stem)
             with suppress(FileNotFoundError):  # Not every record is annotated.
                 fetch([f"{header.stem}.atr"])
+                if parse_marks(staged.with_suffix(".atr").read_bytes()) is None:
+                    raise ValueError("the annotations are damaged")
 
         _online(name, lambda: fetch([header.name]), _ANSWER_TIMEOUT_S)
         _online(name, fetch_rest, _DOWNLOAD_TIMEOUT_S)

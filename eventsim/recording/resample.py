@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from numba import njit
 
+from eventsim.jit import kernel
 from eventsim.params.ecg import CHIP_RATE_HZ
 
 _ZERO_CROSSINGS = 6
@@ -50,7 +50,7 @@ def _kernels(rate_hz: float) -> np.ndarray:
     return weights / weights.sum(axis=1, keepdims=True)
 
 
-@njit(cache=True)
+@kernel
 def _interpolate(
     signal: np.ndarray, origin: int, first: int, step: float, kernels: np.ndarray, out: np.ndarray
 ) -> int:

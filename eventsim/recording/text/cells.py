@@ -12,7 +12,8 @@ from itertools import pairwise
 #: Runs of blanks separate cells, or nothing does.
 BLANKS, ONE_COLUMN = " ", "\n"
 _PADDING = " \t'\""
-_MISSING = {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "null", "none", "missing"}
+_MISSING = {"", "-", "--", "?", "na", "n/a", "nan", "null", "none", "missing"}
+SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
 _TIME_OF_DAY = re.compile(
     r"(?:(\d{1,4}):)?(\d{1,5}):(\d\d(?:[.,]\d+)?)(?::(\d{3}))?\s*([ap]m)?", re.I
 )
@@ -46,7 +47,11 @@ class Dialect:
         try:
             return float(cell.replace(",", "."))
         except ValueError:
-            return math.nan if cell.lower() in _MISSING else None
+            if "," in cell and "." in cell:
+                mark = min(",.", key=cell.index)
+                if _GROUPED[mark].fullmatch(cell):
+                    return self.number(cell.replace(mark, ""))
+            return math.nan if cell.lower() in _MISSING or SPREADSHEET_ERROR.match(cell) else None
 
     def value(self, cell: str) -> float | None:
         """Like `number`, but a clock time is read too, as seconds."""
@@ -121,8 +126,11 @@ def _commas_are_in_numbers(lines: Sequence[str]) -> bool:
 def _find_thousands(rows: Sequence[list[str]]) -> str:
     """A mark groups thousands if, in some column, it does so in every cell that has it."""
     width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
-    for column in zip(*(row for row in rows if len(row) == width), strict=True):
-        numbers = [cell for cell in column if cell[-1:].isdigit()]
+    columns = [
+        [cell for cell in column if cell[-1:].isdigit()]
+        for column in zip(*(row for row in rows if len(row) == width), strict=True)
+    ]
+    for numbers in columns:
         for mark in ",.":
             marked = [cell for cell in numbers if mark in cell]
             if marked and all(_GROUPED[mark].fullmatch(cell) for cell in marked):
@@ -130,4 +138,6 @@ def _find_thousands(rows: Sequence[list[str]]) -> str:
                 plain = sum(mark not in cell and len(cell) > 1 for cell in numbers)
                 if plain > len(numbers) / 20 or len(re.findall("[.,]", marked[-1])) > 1:
                     return mark
-    return ""
+    # Where values vary and none has a comma, a later 1,234 cannot be a decimal.
+    without_commas = all(len(set(cells)) > 1 and "," not in "".join(cells) for cells in columns)
+    return "," if without_commas else ""

@@ -13,6 +13,7 @@ SECONDS_PER_UNIT = {
     **dict.fromkeys(("ns", "nanos", "nanoseconds"), 1e-9),
     **dict.fromkeys(("min", "minutes"), 60.0),
 }
+_UNIT_KEYS = {"unit", "units", "einheit", "unité", "unidad", "unità"}
 _TIME = re.compile(r"time|stamp|elapsed|zeit|\b(t|ts|date|clock|epoch|temps|tiempo|tempo|tijd)\b")
 _COUNTER = re.compile(r"(sample|row)s? ?(no|nr|num|number|index|idx|id)?|index|idx|n|no|nr|id")
 _PLAIN_WORD = re.compile(
@@ -51,6 +52,10 @@ def is_unit(cell: str) -> bool:
     return bool(parse_unit(bare)) or bare in SECONDS_PER_UNIT or "mm:ss" in bare
 
 
+def is_unit_key(cell: str) -> bool:
+    return cell.casefold() in _UNIT_KEYS
+
+
 def is_familiar(heading: str) -> bool:
     """Whether a heading is made only of words that cannot be a person's name."""
     plain = all(_PLAIN_WORD.fullmatch(word) or parse_unit(word) for word in words(heading))
@@ -59,8 +64,8 @@ def is_familiar(heading: str) -> bool:
 
 def name_and_unit(heading: str) -> tuple[str, str | None]:
     """`ecg [uV]` is ecg in µV, and `MLII_mV` is MLII in mV."""
-    for word in reversed(list(re.finditer(r"[^\W_]+", heading))):
-        unit = parse_unit(word[0])
+    for word in reversed(list(re.finditer(r"(?i)\b[muμ] v\b|[^\W_]+", heading))):
+        unit = parse_unit(word[0].replace(" ", ""))
         name = heading[: word.start()].rstrip(" _-/([{,").removesuffix(" in")
         # A V that is not set off as a unit is a chest lead.
         if unit and (unit != "V" or name.casefold() not in ("", "lead") or len(word[0]) > 1):
@@ -81,7 +86,9 @@ def stated_rate_hz(titles: Sequence[str]) -> float | None:
 def stated_unit(titles: Sequence[str]) -> str | None:
     """The unit of a title row such as `Unit,µV`, but not of `Scale,10 mm/mV`."""
     rows = [words(title) for title in titles if not re.search(r"[\d/]", title)]
-    units = {parse_unit(row[-1]) for row in rows if row and (row[-1] != "v" or "unit" in row[0])}
+    units = {parse_unit(word) for row in rows if _UNIT_KEYS.intersection(row) for word in row}
+    # Without such a key, a closing V may be an initial.
+    units |= {parse_unit(row[-1]) for row in rows if row and row[-1] != "v"}
     units.discard(None)
     return units.pop() if len(units) == 1 else None
 

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,14 +16,10 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_DOS_END_OF_FILE = "\x1a"
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
-_PLAINER = {
-    **dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a", ""),
-    **dict.fromkeys("\xa0\u2009\u202f", " "),
-    **dict.fromkeys("\u2212\u2013", "-"),
-    **dict.fromkeys("\u2018\u2019", "'"),
-    **dict.fromkeys("\u201c\u201d", '"'),
-}
+#: Typographic dashes and quotes become plain, and invisible marks go.
+_PLAINER = str.maketrans("−–‘’“”", "--''\"\"", "\ufeff\u200b\u200e\u200f")
 
 
 def text_encoding(path: Path) -> str | None:
@@ -42,6 +39,12 @@ def text_encoding(path: Path) -> str | None:
     return None
 
 
+def plain(text: str) -> str:
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_PLAINER)
+    return text.rstrip(_DOS_END_OF_FILE)
+
+
 def line_blocks(path: Path) -> Iterator[list[str]]:
     """Every line of the file, many at a time, without line ends and with plain punctuation."""
     encoding = text_encoding(path)
@@ -53,9 +56,7 @@ def line_blocks(path: Path) -> Iterator[list[str]]:
     unfinished = ""
     with path.open(encoding=encoding, errors="replace") as file:
         while block := file.read(_BLOCK_CHARS):
-            for fancy, plain in _PLAINER.items():
-                block = block.replace(fancy, plain)
-            lines = (unfinished + block).split("\n")
+            lines = (unfinished + plain(block)).split("\n")
             if max(map(len, lines)) > MAX_LINE_CHARS:
                 raise EventsimError(
                     f"{path.name} has a line over the limit of {MAX_LINE_CHARS} characters. "

@@ -42,9 +42,9 @@ class _RowReader:
         self.blanks: list[int] = []
         self.strays: list[int] = []
         columns = table.columns
-        self.is_plain = not table.dialect.thousands and not any(
-            columns[i].is_clock for i in indices
-        )
+        has_clock = any(columns[index].is_clock for index in indices)
+        self.is_plain = table.dialect.thousands != "." and not has_clock
+        self.leading = next(index for index, column in enumerate(columns) if column.values)
         self.width = sum(bool(column.cells) for column in columns)
 
     def read(self, first_number: int, lines: list[str]) -> np.ndarray:
@@ -56,11 +56,12 @@ class _RowReader:
 
     def _read_quickly(self, lines: list[str]) -> np.ndarray | None:
         """NumPy's parser, for a block in which every row is complete and has only numbers."""
-        separator = self.table.dialect.separator
+        dialect = self.table.dialect
+        separator = dialect.separator
         text = "\n".join(lines)
-        if '"' in text or not text.strip():
+        if '"' in text or not text.strip() or self._is_footer(dialect.split(lines[-1])):
             return None
-        if separator != ",":
+        if "," not in (separator, dialect.thousands):
             lines = text.replace(",", ".").split("\n")
         is_marked = separator not in (BLANKS, ONE_COLUMN)
         if is_marked and text.count(separator) != len(lines) * (self.width - 1):
@@ -89,7 +90,8 @@ class _RowReader:
                 rows.append([math.nan] * len(readers))
                 continue
             row = [read(cells[i]) if i < len(cells) else math.nan for i, read in readers]
-            if None not in row and not any(cells[len(self.table.columns) :]):
+            too_wide = any(cells[len(self.table.columns) :])
+            if None not in row and not too_wide and not self._is_footer(cells):
                 if self.strays:
                     raise self._damage()
                 rows.append(row)
@@ -99,8 +101,13 @@ class _RowReader:
                     raise self._damage()
         return np.array(rows, np.float64).reshape(-1, len(readers))
 
+    def _is_footer(self, cells: list[str]) -> bool:
+        """Whether a row opens with a word such as Total, whatever follows."""
+        cell = cells[min(self.leading, len(cells) - 1)] if cells else ""
+        return not cell[-1:].isdigit() and self.table.dialect.value(cell) is None
+
     def _damage(self) -> EventsimError:
         return EventsimError(
-            f"Line {self.strays[0]} of {self.table.path.name} is not a row of numbers like the "
-            "others. Mend or remove it; a missing sample is an empty cell or NaN."
+            f"Line {self.strays[0]} of {self.table.path.name} is not a row of plain numbers. "
+            "Mend or remove it; a missing sample is an empty cell or NaN."
         )

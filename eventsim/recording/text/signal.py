@@ -10,7 +10,7 @@ from eventsim.errors import EventsimError
 from eventsim.recording import limits
 from eventsim.recording.channel import Channel, warn
 from eventsim.recording.clock import Clock, fit_clock, with_jumps
-from eventsim.recording.leads import choose_lead
+from eventsim.recording.leads import choose_lead, is_ecg
 from eventsim.recording.recording import read_array
 from eventsim.recording.text import headings
 from eventsim.recording.text.rows import read_columns
@@ -69,9 +69,9 @@ def _choose_column(
     )
     signals: list[tuple[int, str, str | None]] = []
     for index, column in enumerate(table.columns):
-        if index in clocks or column.values is None or not (column.values or column.heading):
-            continue
         name, unit = headings.name_and_unit(column.heading)
+        if index in clocks or not _may_be_signal(column, name):
+            continue
         if not name or not (trusted or name == lead):
             name = f"signal {len(signals)}"
         signals.append((index, name, unit))
@@ -79,6 +79,12 @@ def _choose_column(
         index, _, unit = signals[0]
         signals = [(index, headings.stated_lead(table.titles) or "ECG", unit)]
     return signals[choose_lead([name for _, name, _ in signals], lead, table.path.name)]
+
+
+def _may_be_signal(column: Column, name: str) -> bool:
+    if column.values is None:  # An ECG in an odd notation must be refused, not passed over.
+        return is_ecg(name) and any(cell.lstrip("(-")[:1].isdigit() for cell in column.cells)
+    return bool(column.values or column.heading)
 
 
 def _timed(

@@ -10,7 +10,7 @@ from pathlib import Path
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
 from eventsim.recording.text import headings
-from eventsim.recording.text.cells import BLANKS, Dialect, find_dialect
+from eventsim.recording.text.cells import BLANKS, SPREADSHEET_ERROR, Dialect, find_dialect
 from eventsim.recording.text.lines import line_blocks
 
 _HEAD_LINES = 4 * limits.MAX_TITLE_ROWS
@@ -60,8 +60,12 @@ class Table:
 
     def is_aside(self, line: str) -> bool:
         """Whether a line among the data is a comment or repeats a title."""
-        is_comment = line.lstrip(' "').startswith(("#", "//", "%")) and "#N/A" not in line
-        return is_comment or line in self.titles
+        return _is_comment(line) or line in self.titles
+
+
+def _is_comment(line: str) -> bool:
+    text = line.lstrip(' "')
+    return text.startswith(("#", "//", "%", "```")) and not SPREADSHEET_ERROR.match(text)
 
 
 def find_table(path: Path) -> Table:
@@ -69,7 +73,7 @@ def find_table(path: Path) -> Table:
     numeric = [line for line in head if any(map(str.isdigit, line))]
     # Titles lie at the top, so the lower lines show best what the data is like.
     lower = numeric[min(len(numeric) // 3, limits.MAX_TITLE_ROWS) :]
-    sample = [line for line in lower if not line.startswith("#")]
+    sample = [line for line in lower if not _is_comment(line)]
     if not sample:
         raise _no_table(path)
     stride = -(-len(sample) // _SAMPLE_LINES)
@@ -83,6 +87,8 @@ def find_table(path: Path) -> Table:
     first = _first_data_line(head, dialect, columns)
     if first is None:
         raise _no_table(path)
+    if first >= 2 and _is_damaged_first_row(head[first - 2], head[first - 1], dialect, columns):
+        first -= 1
     names = _headings(path, head[:first], dialect, columns)
     columns += [Column("", [], [])] * (len(names) - width)
     named = [Column(name, c.cells, c.values) for name, c in zip(names, columns, strict=True)]
@@ -107,7 +113,7 @@ def _first_data_line(head: list[str], dialect: Dialect, columns: list[Column]) -
     filled = [index for index, column in enumerate(columns) if column.values]
     for number, line in enumerate(head[: limits.MAX_TITLE_ROWS + 1]):
         row = dialect.split(line)
-        if not filled or filled[0] >= len(row) or line.lstrip().startswith("#"):
+        if not filled or filled[0] >= len(row) or _is_comment(line):
             continue
         if len(row) < len(columns) / 2 or (len(row) == 1 and len(filled) > 1):
             continue
@@ -122,12 +128,31 @@ def _first_data_line(head: list[str], dialect: Dialect, columns: list[Column]) -
     return None
 
 
+def _is_damaged_first_row(above: str, line: str, dialect: Dialect, columns: list[Column]) -> bool:
+    """Whether a line that is partly like the data stands right under the headings."""
+    names, row = dialect.split(above), dialect.split(line)
+    if (
+        not names
+        or _is_comment(line)
+        or any(dialect.value(name) is not None for name in names if name)
+    ):
+        return False
+    like_data = any(
+        cell and (dialect.value(cell) is not None or cell in column.cells)
+        for cell, column in zip(row, columns, strict=False)
+    )
+    lacks_time = headings.is_time(names[0]) and any(row) and not row[0] and not _is_unit_row(row)
+    return (like_data or lacks_time) and headings.names_a_column(names[0]) and len(row) > 1
+
+
 def _headings(path: Path, titles: list[str], dialect: Dialect, columns: list[Column]) -> list[str]:
     """A heading for each column, with its unit if a second row gives one; blank if it has none."""
     width = len(columns)
     rows = [_heading_cells(title, dialect, width) for title in titles]
     rows = [row for row in rows if any(cell.strip("-=") for cell in row)]
     names = rows.pop() if rows else []
+    if names and headings.is_unit_key(names[0]) and not columns[0].rises:
+        return [""] * width
     if rows and len(rows[-1]) == len(names) > 0 and _is_unit_row(names):
         units = [unit.strip("()[]") for unit in names]
         names = [f"{a} ({b})" if b else a for a, b in zip(rows[-1], units, strict=True)]
@@ -136,7 +161,7 @@ def _headings(path: Path, titles: list[str], dialect: Dialect, columns: list[Col
 
     filled = [column for column in columns if column.values != []]
     if len(filled) == 1 and not filled[0].rises and sum(map(bool, names)) > 1:
-        return [""] * width  # A title such as `Unit,µV` above a bare column.
+        return [""] * width  # A title such as `Lead,Lead I` above a bare column.
     if not any(map(headings.names_a_column, names)) and len(names) != width:
         return [""] * width
     if len(names) == width - 1 and len(names) > 1 and _counts_rows(columns[0]):
