@@ -1,7 +1,7 @@
 """The evaluation protocol: train for each record on its first five minutes, test on the rest."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -82,8 +82,9 @@ class Protocol:
         self, params: Parameters, workers: Workers, progress: Progress = quiet
     ) -> dict[int, list[Classification]]:
         """By seed, the test beats of each record."""
+        settings = replace(self, recordings=(), teacher=())  # Less to send to a cluster.
         trials = [
-            _Trial(self, recording, plans)
+            _Trial(settings, recording, plans)
             for recording, plans in zip(
                 self.recordings, self._plans(params, workers.jobs, progress), strict=True
             )

@@ -52,7 +52,7 @@ class TrainingPlan:
                 "The pool holds only the patient's own record. Give --pool other records."
             )
         sample = pool.sample_of(others, params.schedule.pool_beats, seed)
-        provenance = {
+        provenance: dict[str, Any] = {
             "seed": seed,
             "peaks": peaks,
             "pool": {pool.names[place]: pool.fingerprints[place] for place in others},

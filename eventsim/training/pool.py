@@ -66,7 +66,7 @@ def pool_recordings(source: str | Path, progress: Progress = quiet) -> list[Reco
 
 def open_labelled(records: Sequence[str], task: str, progress: Progress) -> list[Recording]:
     """The records that have beat annotations. A warning names any others."""
-    recordings = []
+    recordings: list[Recording] = []
     for record in records:
         progress(task, len(recordings), len(records))
         recordings.append(open_recording(record))
