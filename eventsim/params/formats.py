@@ -43,7 +43,7 @@ BELL_FRACTION = 12
 GAIN_FRACTION = 8
 
 #: Of e^(-Δt/τ), for both leak and STDP.
-DECAY_FRACTION = 8
+DECAY_FRACTION = 12
 #: A function of a weight is a table over this many of its top bits.
 WEIGHT_INDEX_BITS = 6
 #: R-STDP's rates can be halved this many times.

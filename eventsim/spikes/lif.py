@@ -13,6 +13,7 @@ from eventsim.params.formats import DECAY_FRACTION
 from eventsim.params.layers import Neuron
 
 NEVER = -1
+_HALF = 1 << (DECAY_FRACTION - 1)
 
 
 class Neurons(NamedTuple):
@@ -38,8 +39,8 @@ def make_neurons(neuron: Neuron, groups: int, size: int, ticks: int) -> Neurons:
 
 @rule
 def decayed(value: int, decay: np.ndarray, elapsed: int) -> int:
-    """value·e^(−elapsed/τ), rounded down."""
-    return (value * decay[min(elapsed, len(decay) - 1)]) >> DECAY_FRACTION
+    """value·e^(−elapsed/τ), to the nearest integer."""
+    return (value * decay[min(elapsed, len(decay) - 1)] + _HALF) >> DECAY_FRACTION
 
 
 @rule
