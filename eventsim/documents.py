@@ -1,5 +1,6 @@
 """Small JSON and TOML files: models, profiles and sweeps."""
 
+import hashlib
 import json
 import tomllib
 from pathlib import Path
@@ -22,12 +23,24 @@ def read_document(path: Path, kind: str) -> dict[str, Any]:
         raise EventsimError(
             f"{path.name} is cut short, damaged or not {kind} ({fault}). Mend it or copy it again."
         ) from error
-    if not document or nests_too_deeply(document):
+    if not document or _nests_too_deeply(document):
         raise EventsimError(f"{path.name} is empty or not {kind}. Check the name.")
-    return document
+    # TOML's dates become text, so that all that follows deals in JSON data.
+    return document if is_json else json.loads(json.dumps(document, default=str))
 
 
-def nests_too_deeply(document: dict[str, Any]) -> bool:
+def checksum(data: Any) -> str:
+    """Of the values and not their spelling, so that a file survives any JSON tool."""
+
+    def number(text: str) -> float:
+        return int(value) if (value := float(text)).is_integer() else value
+
+    values = json.loads(json.dumps(data), parse_float=number)
+    canonical = json.dumps(values, sort_keys=True, separators=(",", ":"))
+    return hashlib.sha256(canonical.encode()).hexdigest()
+
+
+def _nests_too_deeply(document: dict[str, Any]) -> bool:
     level: list[Any] = [document]
     for _ in range(MAX_DEPTH):
         inner = (each.values() if isinstance(each, dict) else each for each in level)

@@ -20,6 +20,7 @@ COMMANDS = (
     "train",
     "classify",
     "evaluate",
+    "sweep",
 )
 SUCCESS, CHECK_FAILED, BAD_INPUT = range(3)
 INTERRUPTED, PIPE_CLOSED = 130, 141

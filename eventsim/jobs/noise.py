@@ -39,14 +39,15 @@ def with_noise(recording: Recording, noise: Recording, snr_db: float) -> Recordi
         values = resample_poly(values, round(recording.rate_hz), round(noise.rate_hz))
     values = values * gain * 10 ** (-snr_db / 20)
     onset = math.ceil(TRAINING_S * recording.rate_hz)
-    return replace(recording, read=partial(_read_noisy, recording.read, values - values[0], onset))
+    return replace(recording, read=partial(_read_noisy, recording.read, values, onset))
 
 
 def _read_noisy(read: Reader, noise: np.ndarray, onset: int, start: int, stop: int) -> np.ndarray:
     # Played forwards and then backwards, the noise lasts for ever without a step.
     last = len(noise) - 1
-    since = np.maximum(np.arange(start, stop) - onset, 0) % (2 * last)
-    return read(start, stop) + noise[last - np.abs(last - since)]
+    positions = np.maximum(np.append(onset, np.arange(start, stop)), onset) % (2 * last)
+    added = noise[last - np.abs(last - positions)]
+    return read(start, stop) + (added[1:] - added[0])
 
 
 def _signal_power(recording: Recording) -> float:

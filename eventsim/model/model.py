@@ -1,6 +1,5 @@
 """A trained network, and its file: versioned JSON with a checksum."""
 
-import hashlib
 import json
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from eventsim.documents import read_document
+from eventsim.documents import checksum, read_document
 from eventsim.errors import EventsimError
 from eventsim.files import write_files
 from eventsim.model.weights import WeightFormat, Weights, weight_formats
@@ -43,7 +42,7 @@ class Model:
         """The text of the model file."""
         weights = {name: values.tolist() for name, values in self.weights._asdict().items()}
         parts = dict(zip(_PARTS, (self.training, self.params.to_dict(), weights), strict=True))
-        document = {"format": FORMAT, "version": VERSION, "sha256": _checksum(parts), **parts}
+        document = {"format": FORMAT, "version": VERSION, "sha256": checksum(parts), **parts}
         return _laid_out(document) + "\n"
 
 
@@ -64,7 +63,7 @@ def parse_model(document: dict[str, Any], file_name: str) -> Model:
         )
     parts: dict[str, Any] = {name: document.get(name) for name in _PARTS}
     whole = version == VERSION and all(isinstance(part, dict) for part in parts.values())
-    if not whole or document.get("sha256") != _checksum(parts):
+    if not whole or document.get("sha256") != checksum(parts):
         raise EventsimError(
             f"{file_name} is damaged or was edited: its content does not match its checksum. "
             "Copy it again, or train a new model."
@@ -97,17 +96,6 @@ def _misfit(name: str, form: WeightFormat) -> EventsimError:
     return EventsimError(
         f"The {name} weights must be {shape} whole numbers from 0 to {form.greatest}."
     )
-
-
-def _checksum(parts: dict[str, Any]) -> str:
-    """Of the values and not their spelling, so that a file survives any JSON tool."""
-
-    def number(text: str) -> float:
-        return int(value) if (value := float(text)).is_integer() else value
-
-    values = json.loads(json.dumps(parts, default=str), parse_float=number)
-    canonical = json.dumps(values, sort_keys=True, separators=(",", ":"))
-    return hashlib.sha256(canonical.encode()).hexdigest()
 
 
 def _laid_out(value: Any, margin: str = "") -> str:

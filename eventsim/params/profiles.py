@@ -51,7 +51,7 @@ def with_changes(params: Parameters, changes: Mapping[str, Any]) -> Parameters:
 
 
 def _dotted(changes: Mapping[str, Any], current: Mapping[str, Any]) -> dict[str, Any]:
-    dotted = {}
+    dotted: dict[str, Any] = {}
     for name, value in changes.items():
         section = current.get(name)
         # A table amends a section of its own kind, and replaces anything else.

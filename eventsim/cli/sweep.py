@@ -1,0 +1,60 @@
+"""Evaluate a grid of parameters, and plot accuracy against energy.
+
+A sweep that was stopped goes on where it left off when it is run again.
+"""
+
+import json
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from eventsim.cli import options, tables
+from eventsim.cli.terminal import Outcome, Terminal
+
+#: A larger sweep shows only its Pareto fronts.
+_MOST_ROWS = 40
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE.toml", help="the data and the ranges")
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="DIR", help="default: eventsim-out/FILE"
+    )
+    options.add_workers(parser)
+    options.add_energy(parser)
+
+
+def run(arguments: Namespace, terminal: Terminal) -> Outcome:
+    from eventsim.parallel import Workers
+    from eventsim.sweep.grid import read_grid
+    from eventsim.sweep.points import summaries
+    from eventsim.sweep.report import PLOT, TABLE, write_report
+    from eventsim.sweep.runner import run_sweep
+
+    grid = read_grid(arguments.file)
+    folder = arguments.output or Path("eventsim-out", arguments.file.stem)
+    workers = Workers(arguments.jobs, arguments.scheduler)
+    energy = options.read_energy(arguments)
+    points, resumed = run_sweep(grid, folder, workers, energy, terminal.progress)
+    write_report(points, folder)
+
+    rows = summaries(points)
+    shown = [row for row in rows if row["result"] and (row["fronts"] or len(rows) <= _MOST_ROWS)]
+    terminal.say(f"{len(points):,} points, of which {resumed:,} were already done")
+    terminal.table(
+        f"Each point with its values of {', '.join(grid.axes)}",
+        ["Point", "Values", *tables.HEADLINE, "Memory bits", "Fronts"],
+        [
+            [
+                row["point"],
+                " ".join(map(json.dumps, row["changes"].values())),
+                *tables.headline(row["result"]),
+                row["memory_bits"],
+                " ".join(row["fronts"]),
+            ]
+            for row in shown
+        ],
+    )
+    terminal.say(f"\nWrote {folder / TABLE} and {folder / PLOT}")
+    terminal.say(f"Use a point with --profile {folder / 'profiles' / 'POINT.json'}")
+    files = {"table": str(folder / TABLE), "plot": str(folder / PLOT)}
+    return Outcome({"points": rows, "resumed": resumed, **files})

@@ -1,0 +1,1 @@
+"""Exploring a grid of parameters: accuracy against energy, cycles and memory."""
