@@ -1,8 +1,88 @@
-"""The `paper` profile: Amirshahi and Hashemi's network, with our choice of what they leave open."""
+"""The `paper` profile: Amirshahi and Hashemi's network, with our choice of what they leave open.
 
-from eventsim.params.layers import Neuron, Output
+docs/paper.md gives the reason for each value.
+"""
+
+from eventsim.params.amplitude import Amplitude
+from eventsim.params.layers import Encoder, Gaussian, Hidden, Inhibition, Neuron, Output, Stdp
 from eventsim.params.network import Parameters
+from eventsim.params.schedule import Schedule
 
 PAPER = Parameters(
-    output=Output(neuron=Neuron(threshold=1024, tau_ticks=100.0, fraction_bits=8), margin=4096),
+    front_end=Amplitude(
+        decimation=4,
+        overlapping_windows=9,
+        baseline_steps=7,
+        level_shift=1,
+        level_bits=8,
+    ),
+    ticks=200,
+    encoder=Encoder(
+        process="poisson",
+        level_rate=0.00366,
+        bias_rate=0.0262,
+    ),
+    gaussian=Gaussian(
+        alpha=0.1,
+        target_spikes=45,
+    ),
+    hidden=Hidden(
+        neurons=5,
+        neuron=Neuron(
+            threshold=329,
+            tau_ticks=16.3,
+            reset="rest",
+            efficacy_bits=8,
+            fraction_bits=6,
+            initial_weights=(0.1, 0.668),
+        ),
+        stdp=Stdp(
+            rule="gamma",
+            a_plus=0.00204,
+            a_minus=0.00742,
+            tau_ticks=2.0,
+            gamma_max=12.9,
+            w_max=0.265,
+            forgetting_shift=None,
+        ),
+        inhibition=Inhibition(
+            rule="bounded",
+            b_minus=0.0277,
+            b_plus=0.00123,
+            lambda_ticks=2,
+            dropout=0.05,
+            strength_shift=3,
+            initial_weight=0.784,
+        ),
+    ),
+    output=Output(
+        classes=5,
+        neuron=Neuron(
+            threshold=4096,
+            tau_ticks=None,
+            reset="subtract",
+            efficacy_bits=9,
+            fraction_bits=7,
+            initial_weights=(0.562, 0.618),
+        ),
+        a_reward_plus=0.00504,
+        a_reward_minus=0.00223,
+        a_punish_plus=0.00167,
+        a_punish_minus=0.00484,
+        max_pairings=54,
+        taught="winner",
+        margin=765,
+    ),
+    schedule=Schedule(
+        pool_beats=(92, 29, 60, 13, 2),
+        patient_beats=(500, 325, 302, 20, 0),
+        max_repeats=9,
+        gain_epochs=1,
+        stdp_epochs=2,
+        reward_epochs=31,
+        final_slowdown=7,
+        balance_rates=False,
+        adapt_epochs=4,
+        adapt_slowdown=1,
+    ),
 )
