@@ -43,3 +43,13 @@ class Amplitude(Section):
         gaps = max(self.overlapping_windows - 1, 1)
         spare = self.samples - self.window_length
         return [(q * spare + gaps // 2) // gaps for q in range(self.overlapping_windows)]
+
+    @property
+    def cycles(self) -> int:
+        """Clocks that the chip takes from a beat's first word to its last level."""
+        search = self.baseline_steps * (self.samples + 3)
+        return 1 + self.samples + search + self.windows * self.window_length + 3
+
+    @property
+    def memory_accesses(self) -> int:
+        return (1 + self.baseline_steps) * self.samples + self.windows * self.window_length

@@ -10,7 +10,8 @@ from eventsim.params.schedule import Schedule
 from eventsim.params.section import Range, Section
 from eventsim.params.template import Template
 
-Ticks = Annotated[int, Range(1, 4096)]
+MAX_TICKS = 4096
+Ticks = Annotated[int, Range(1, MAX_TICKS)]
 MAX_NEURONS = 4096
 MAX_SYNAPSES = 65536
 

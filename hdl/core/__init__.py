@@ -1,0 +1,1 @@
+"""The spiking layers, and the sequencer that takes them through a beat."""

@@ -1,0 +1,125 @@
+"""The classifier: a beat's samples go in, and its class comes out."""
+
+from typing import Any
+
+from amaranth import Module, Mux, ResetInserter, Signal, signed
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from eventsim.model.weights import Weights
+from eventsim.params.ecg import SAMPLE_BITS
+from eventsim.params.formats import Stage
+from eventsim.params.network import Parameters
+from hdl.core.network import Network
+from hdl.core.trace import TRACE
+from hdl.frontend.choice import make_front_end
+from hdl.registers.bank import BUS, RegisterBank
+from hdl.registers.definition import LABEL_BITS, WORD_BITS
+
+
+class Core(wiring.Component):
+    """A beat on `beats` is its RR interval and then its samples, or under `bypass` its levels.
+
+    Each beat gives one class on `results`. In the reward stage the core then takes one word from
+    `labels` before the next beat. The bus is served between beats, and while the core waits on
+    `results` or `labels`. Reset abandons a beat and keeps the weights as they stand.
+    """
+
+    beats: In(stream.Signature(signed(SAMPLE_BITS)))
+    results: Out(stream.Signature(LABEL_BITS))
+    labels: In(stream.Signature(LABEL_BITS))
+    bus: In(BUS)
+    #: Pulses at the restart command, for whatever cuts the beats.
+    restart: Out(1)
+    trace: Out(TRACE)
+
+    def __init__(
+        self, params: Parameters, weights: Weights, *, counter_bits: int = WORD_BITS
+    ) -> None:
+        self._params, self._weights, self._counter_bits = params, weights, counter_bits
+        super().__init__()
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.registers = bank = RegisterBank(self._params, self._counter_bits)
+        m.submodules.network = network = Network(self._params, self._weights)
+        wiring.connect(m, wiring.flipped(self.bus), bank.bus)
+        wiring.connect(m, network.trace, wiring.flipped(self.trace))
+        for memory in ("beta", "hidden", "output"):
+            wiring.connect(m, getattr(bank, memory), getattr(network, memory))
+        m.d.comb += [
+            self.restart.eq(bank.restart),
+            self.results.payload.eq(network.winner),
+            network.control.eq(bank.control),
+            network.key.eq(bank.key),
+            network.dropout_key.eq(bank.dropout_key),
+            network.label.valid.eq(self.labels.valid & self.labels.ready),
+            network.label.payload.eq(self.labels.payload),
+            bank.next_key.eq(network.ends),
+            bank.increments.eq(network.increments),
+        ]
+        words_left = self._feed(m, bank, network)
+        self._sequence(m, bank, network, words_left)
+        return m
+
+    def _feed(self, m: Module, bank: RegisterBank, network: Network) -> Signal:
+        """Take as many words as are asked for in the signal returned, and make levels of them."""
+        front_end = make_front_end(self._params)
+        m.submodules.front_end = ResetInserter(bank.restart)(front_end)
+        words_left = Signal(range(max(self._params.cells, self._params.front_end.samples + 1) + 1))
+        bypass, wanted = bank.control.bypass, words_left != 0
+        arrives = self.beats.valid & self.beats.ready
+        m.d.comb += [
+            self.beats.ready.eq(wanted & (bypass | front_end.beats.ready)),
+            front_end.beats.valid.eq(self.beats.valid & wanted & ~bypass),
+            front_end.beats.payload.eq(self.beats.payload),
+            front_end.levels.ready.eq(1),
+        ]
+        m.d.sync += [
+            network.levels.valid.eq(Mux(bypass, arrives, front_end.levels.valid)),
+            network.levels.payload.eq(Mux(bypass, self.beats.payload, front_end.levels.payload)),
+        ]
+        with m.If(arrives):
+            m.d.sync += words_left.eq(words_left - 1)
+        return words_left
+
+    def _sequence(self, m: Module, bank: RegisterBank, network: Network, words_left: Any) -> None:
+        params, control = self._params, bank.control
+        rewards, working = control.stage == Stage.REWARD, bank.increments.cycles
+        with m.FSM():
+            with m.State("IDLE"):
+                m.d.comb += bank.resting.eq(1)
+                with m.If(self.beats.valid & network.ready & ~bank.hold):
+                    words = Mux(control.bypass, params.cells, params.front_end.samples + 1)
+                    m.d.sync += words_left.eq(words)
+                    m.next = "LOAD"
+            with m.State("LOAD"):
+                m.d.comb += working.eq((words_left == 0) | self.beats.valid & self.beats.ready)
+                with m.If(network.levels.valid & network.last_level):
+                    m.next = "RUN"
+            with m.State("RUN"):
+                m.d.comb += [working.eq(1), network.run.eq(1)]
+                with m.If(network.ends):
+                    m.next = "ANSWER"
+            with m.State("ANSWER"):
+                m.d.comb += [
+                    bank.resting.eq(1),
+                    bank.status.has_result.eq(1),
+                    self.results.valid.eq(1),
+                ]
+                with m.If(self.results.ready):
+                    m.next = "LISTEN"
+            with m.State("LISTEN"):
+                m.d.comb += [
+                    bank.resting.eq(1),
+                    bank.status.wants_label.eq(rewards),
+                    self.labels.ready.eq(rewards & ~bank.hold),
+                ]
+                with m.If(network.label.valid):
+                    m.next = "TEACH"
+                with m.Elif(~rewards):
+                    m.next = "IDLE"
+            with m.State("TEACH"):
+                m.d.comb += working.eq(network.busy)
+                with m.If(~network.busy):
+                    m.next = "IDLE"

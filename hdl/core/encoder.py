@@ -1,0 +1,82 @@
+"""Encoder cells: each turns its level into a spike train by booking its own next spike."""
+
+from typing import Any
+
+from amaranth import Module, Mux, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from eventsim.params.formats import RANDOM_BITS
+from eventsim.params.network import Parameters
+from hdl.core.calendar import Calendar
+from hdl.core.waits import PoissonWaits, RegularWaits
+from hdl.parts import delayed, delayed_flag, events, index_of
+
+
+class Encoder(wiring.Component):
+    """With `tick` at 0, take every cell's level, in order. Then `start` each tick in turn.
+
+    `spikes` gives a tick's cells one a clock, from two clocks after `start`. Wait for `busy` to
+    fall before a `start`, and for `ready` after reset.
+    """
+
+    def __init__(self, params: Parameters) -> None:
+        self._params = params
+        super().__init__(
+            {
+                "levels": In(events(params.front_end.level_bits)),
+                "key": In(RANDOM_BITS),
+                #: The level now offered is the last of a beat.
+                "last_level": Out(1),
+                #: Each cell, a clock after its level.
+                "loads": Out(events(index_of(params.cells))),
+                "start": In(1),
+                "tick": In(index_of(params.ticks)),
+                "spikes": Out(events(index_of(params.cells))),
+                "busy": Out(1),
+                "ready": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        params = self._params
+        m.submodules.calendar = calendar = Calendar(
+            cells=params.cells, ticks=params.ticks, level_bits=params.front_end.level_bits
+        )
+        process = PoissonWaits if params.encoder.process == "poisson" else RegularWaits
+        m.submodules.waits = waits = process(params)
+
+        next_cell = Signal(index_of(params.cells))
+        m.d.comb += self.last_level.eq(next_cell == params.cells - 1)
+        m.d.sync += [self.loads.valid.eq(self.levels.valid), self.loads.payload.eq(next_cell)]
+        with m.If(self.levels.valid):
+            m.d.sync += next_cell.eq(Mux(self.last_level, 0, next_cell + 1))
+
+        due, first = calendar.due, self.loads.valid
+        loaded_level = delayed(m, self.levels.payload, "loaded_level")
+        m.d.comb += [
+            calendar.start.eq(self.start),
+            calendar.tick.eq(self.tick),
+            self.spikes.valid.eq(due.valid),
+            self.spikes.payload.eq(due.payload.cell),
+            waits.key.eq(self.key),
+            waits.valid.eq(first | due.valid),
+            waits.first.eq(first),
+            waits.cell.eq(Mux(first, self.loads.payload, due.payload.cell)),
+            waits.level.eq(Mux(first, loaded_level, due.payload.level)),
+        ]
+
+        in_flight = delayed_flag(m, waits.valid, "in_flight", waits.latency + 1)
+        next_spike = delayed(m, self.tick + waits.wait, "next_spike")
+        never = delayed(m, waits.never, "never")
+        entry = calendar.book.payload.entry
+        m.d.comb += [
+            calendar.book.valid.eq(in_flight[-1] & ~never & (next_spike < params.ticks)),
+            calendar.book.payload.tick.eq(next_spike),
+            entry.cell.eq(delayed(m, waits.cell, "cell", len(in_flight))),
+            entry.level.eq(delayed(m, waits.level, "level", len(in_flight))),
+            self.busy.eq(first | calendar.busy | in_flight.any()),
+            self.ready.eq(calendar.ready),
+        ]
+        return m

@@ -1,0 +1,96 @@
+"""The Gaussian layer: one integrate-and-fire neuron a cell, which scales its rate by a gain."""
+
+from typing import Any
+
+import numpy as np
+from amaranth import Module, Mux, Signal
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from eventsim.params import tables
+from eventsim.params.formats import BELL_FRACTION, BETA_BITS, BETA_FRACTION, GAIN_FRACTION
+from eventsim.params.layers import Gaussian
+from hdl.core.weights import HOST_PORT, WeightMemory
+from hdl.parts import (
+    clamped,
+    delayed,
+    delayed_flag,
+    events,
+    index_of,
+    quotient,
+    state_memory,
+    table,
+)
+
+_NEURON = data.StructLayout({"gain": GAIN_FRACTION, "charge": GAIN_FRACTION})
+
+
+def gaussian_gain(beta_times_bell: Any) -> Any:
+    """g = β·N(i; μ, σ), below 1."""
+    gain = beta_times_bell.shift_right(BETA_FRACTION + BELL_FRACTION - GAIN_FRACTION)
+    return clamped(gain, GAIN_FRACTION)
+
+
+def trained_beta(beta: Any, rule: Gaussian, spiked: Any) -> Any:
+    """Δβ = α(1 − R/R_target), paid as α once a beat and −α/R_target for each spike."""
+    return clamped(beta + Mux(spiked, -rule.fall, rule.rise), BETA_BITS)
+
+
+class GaussianLayer(wiring.Component):
+    """Takes an event a clock. A spike that passes comes out two clocks later.
+
+    `loads` names every cell in order, and fixes its gain for the beat, so β can learn meanwhile.
+    The first spike may come three clocks after the last load.
+    """
+
+    def __init__(self, rule: Gaussian, window_length: int, beta: np.ndarray) -> None:
+        self._rule, self._length, self._beta = rule, window_length, beta
+        self._cells = window_length * len(beta)
+        cells = events(index_of(self._cells))
+        super().__init__(
+            {
+                "loads": In(cells),
+                "inputs": In(cells),
+                "spikes": Out(cells),
+                "learn": In(1),
+                "host": In(HOST_PORT),
+                "weight_update": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.neurons = neurons = state_memory(_NEURON, self._cells)
+        m.submodules.beta = beta = WeightMemory(BETA_BITS, self._beta, transparent=True)
+        wiring.connect(m, wiring.flipped(self.host), beta.host)
+        read, write = neurons.read_port(), neurons.write_port()
+
+        loading = delayed_flag(m, self.loads.valid, "loading", 3)
+        charging = delayed_flag(m, self.inputs.valid, "charging", 1)
+        m.d.comb += read.addr.eq(Mux(self.loads.valid, self.loads.payload, self.inputs.payload))
+        cell = delayed(m, read.addr, "cell")
+        m.d.comb += beta.address.eq(quotient(m, cell, self._length, self._cells, "window"))
+
+        position = Signal(index_of(self._length))
+        ends_window = loading[0] & (position == self._length - 1)
+        with m.If(loading[0]):
+            m.d.sync += position.eq(Mux(ends_window, 0, position + 1))
+        bell = table(m, tables.bell(self._length), position, "bell")
+        gain = gaussian_gain(delayed(m, beta.weight * bell, "beta_times_bell"))
+
+        charge = read.data.charge + read.data.gain
+        m.d.sync += [self.spikes.valid.eq(charging & charge[-1]), self.spikes.payload.eq(cell)]
+        m.d.comb += [
+            write.en.eq(charging | loading[-1]),
+            write.addr.eq(Mux(charging, cell, delayed(m, self.spikes.payload, "loaded_cell"))),
+            write.data.gain.eq(Mux(charging, read.data.gain, gain)),
+            write.data.charge.eq(Mux(charging, charge, 1 << (GAIN_FRACTION - 1))),
+        ]
+
+        m.d.sync += self.weight_update.eq(self.learn & ends_window)
+        m.d.comb += [
+            beta.update.valid.eq(self.weight_update | self.learn & self.spikes.valid),
+            beta.update.payload.address.eq(delayed(m, beta.address, "window")),
+            beta.update.payload.weight.eq(trained_beta(beta.weight, self._rule, self.spikes.valid)),
+        ]
+        return m

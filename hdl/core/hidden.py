@@ -1,0 +1,105 @@
+"""The hidden layer: LIF neurons with STDP, and their inhibitory partners."""
+
+from typing import Any
+
+import numpy as np
+from amaranth import Module, Mux
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from eventsim.model.weights import Weights
+from eventsim.params.formats import RANDOM_BITS
+from eventsim.params.network import LifCoreParameters
+from hdl.core.counting import Sweep
+from hdl.core.lif import LIF_LATENCY, LifArray
+from hdl.core.scheduler import Scheduler
+from hdl.core.stdp import STDP_LATENCY, Plasticity
+from hdl.core.weights import HOST_PORT, WeightMemory
+from hdl.parts import delayed, events, index_of, times
+
+
+class HiddenLayer(wiring.Component):
+    """`clear` begins an episode. Then give each tick's `inputs` without a gap.
+
+    Wait for `busy` to fall after each. Hold `tick` while busy, and `learn` for the whole episode.
+    """
+
+    def __init__(self, core: LifCoreParameters, weights: Weights) -> None:
+        self._core = core
+        self._initial = np.concatenate([weights.hidden, weights.inhibitory])
+        neurons = events(index_of(core.all_neurons))
+        super().__init__(
+            {
+                "learn": In(1),
+                "dropout_key": In(RANDOM_BITS),
+                "clear": In(1),
+                "tick": In(index_of(core.ticks)),
+                "inputs": In(stream.Signature(index_of(core.all_inputs))),
+                "spikes": Out(neurons),
+                "inhibitory_spikes": Out(neurons),
+                "busy": Out(1),
+                "host": In(HOST_PORT),
+                "synaptic_event": Out(1),
+                "weight_update": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        core, hidden = self._core, self._core.hidden
+        places = max(core.all_inputs, core.all_neurons)
+        m.submodules.sweep = sweep = Sweep(places)
+        m.submodules.scheduler = scheduler = Scheduler(core)
+        m.submodules.weights = weights = WeightMemory(hidden.neuron.weight_bits, self._initial)
+        m.submodules.plasticity = plasticity = Plasticity(core)
+        m.submodules.lif = lif = LifArray(
+            hidden.neuron,
+            count=core.all_neurons,
+            ticks=core.ticks,
+            strength_shift=hidden.inhibition.strength_shift,
+        )
+        wiring.connect(m, wiring.flipped(self.inputs), scheduler.inputs)
+        wiring.connect(m, wiring.flipped(self.host), weights.host)
+
+        m.d.comb += [
+            sweep.start.eq(self.clear),
+            sweep.last.eq(Mux(self.learn, places - 1, core.all_neurons - 1)),
+            self.busy.eq(sweep.active | scheduler.busy),
+            scheduler.learn.eq(self.learn),
+        ]
+        for part in (lif, plasticity):
+            m.d.comb += [
+                part.clear.valid.eq(sweep.active),
+                part.clear.payload.eq(sweep.place),
+                part.tick.eq(self.tick),
+                part.weight.eq(weights.weight),
+            ]
+
+        action, synapse = scheduler.action, scheduler.synapse
+        m.d.comb += [
+            weights.address.eq(times(synapse.row, hidden.neurons) + synapse.column),
+            lif.synapse.valid.eq(action.excite | action.inhibit),
+            lif.synapse.payload.neuron.eq(synapse.neuron),
+            lif.synapse.payload.inhibits.eq(action.inhibit),
+            plasticity.learn.eq(self.learn),
+            plasticity.dropout_key.eq(self.dropout_key),
+            plasticity.action.eq(action),
+            plasticity.synapse.eq(synapse),
+            weights.update.valid.eq(plasticity.update.valid),
+            weights.update.payload.weight.eq(plasticity.update.payload),
+            weights.update.payload.address.eq(delayed(m, weights.address, "address", STDP_LATENCY)),
+        ]
+
+        inhibits = delayed(m, plasticity.inhibits, "inhibits", LIF_LATENCY - 1)
+        m.d.comb += [
+            self.spikes.valid.eq(lif.touched.valid & lif.touched.payload.fires),
+            self.spikes.payload.eq(lif.touched.payload.neuron),
+            scheduler.fired.valid.eq(self.spikes.valid & self.learn),
+            scheduler.fired.payload.neuron.eq(self.spikes.payload),
+            scheduler.fired.payload.inhibits.eq(inhibits),
+            self.inhibitory_spikes.valid.eq(action.record & synapse.inhibits),
+            self.inhibitory_spikes.payload.eq(synapse.neuron),
+            self.synaptic_event.eq(lif.synapse.valid | self.inhibitory_spikes.valid),
+            self.weight_update.eq(weights.update.valid),
+        ]
+        return m

@@ -1,0 +1,104 @@
+"""Leaky integrate-and-fire neurons that share one pipeline, and are touched only by events."""
+
+from typing import Any
+
+from amaranth import Module, Mux, Signal
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from eventsim.params import tables
+from eventsim.params.layers import Neuron
+from hdl.core.decay import decayed
+from hdl.parts import delayed, delayed_flag, events, index_of, state_memory, table
+
+#: Clocks from an event to its entry in `touched`, and the least between two for one neuron.
+LIF_LATENCY = 4
+
+
+class LifArray(wiring.Component):
+    """Takes a synaptic event a clock, and its `weight` a clock later, as a memory gives it.
+
+    A neuron fires at the event that takes it to the threshold, and remembers that for the rest of
+    the tick. As excitation only adds, this equals summing a tick's inputs and then testing.
+    Inhibition must follow a tick's excitation. `strength_shift` is None if there is none.
+    """
+
+    def __init__(
+        self, neuron: Neuron, *, count: int, ticks: int, strength_shift: int | None = None
+    ) -> None:
+        self._neuron, self._count, self._ticks = neuron, count, ticks
+        self._strength_shift = strength_shift
+        self._floor = 0 if strength_shift is None else -neuron.threshold
+        self._potential = range(self._floor, max(neuron.threshold, 2))
+        address = index_of(count)
+        outcome = {"neuron": address, "potential": self._potential, "fires": 1}
+        super().__init__(
+            {
+                "tick": In(index_of(ticks)),
+                #: Puts a neuron at rest. Not while an event is under way.
+                "clear": In(events(address)),
+                "synapse": In(events(data.StructLayout({"neuron": address, "inhibits": 1}))),
+                "weight": In(neuron.weight_bits),
+                "touched": Out(events(data.StructLayout(outcome))),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        layout = {"potential": self._potential, "tick": self.tick.shape(), "fired": 1}
+        m.submodules.states = states = state_memory(data.StructLayout(layout), self._count)
+        read, write = states.read_port(), states.write_port()
+        valid = delayed_flag(m, self.synapse.valid, "in_flight", LIF_LATENCY - 1)[-1]
+        neuron = delayed(m, self.synapse.payload.neuron, "neuron", LIF_LATENCY - 1)
+        m.d.comb += read.addr.eq(self.synapse.payload.neuron)
+
+        state = read.data
+        leaked = self._leaked(m, state)
+        fired = delayed(m, state.fired & (state.tick == self.tick), "fired")
+        total = leaked + delayed(m, self._change(m, fired), "change")
+        fired = delayed(m, fired, "had_fired")
+        fires = (total >= self._neuron.threshold) & ~fired
+        potential = Signal(self._potential)
+        m.d.comb += potential.eq(self._settled(total, fires))
+
+        with m.If(self.clear.valid):
+            m.d.comb += [write.en.eq(1), write.addr.eq(self.clear.payload)]
+        with m.Else():
+            m.d.comb += [
+                write.en.eq(valid),
+                write.addr.eq(neuron),
+                write.data.potential.eq(potential),
+                write.data.tick.eq(self.tick),
+                write.data.fired.eq(fired | fires),
+            ]
+        m.d.sync += [
+            self.touched.valid.eq(valid),
+            self.touched.payload.neuron.eq(neuron),
+            self.touched.payload.potential.eq(potential),
+            self.touched.payload.fires.eq(fires),
+        ]
+        return m
+
+    def _leaked(self, m: Module, state: Any) -> Any:
+        """potential·e^(−Δt/τ) for the ticks since the neuron was touched, two clocks later."""
+        elapsed = (self.tick - state.tick)[: len(self.tick)]
+        factor = table(m, tables.decay(self._neuron.tau_ticks, self._ticks), elapsed, "decay")
+        return decayed(m, delayed(m, state.potential, "stale"), factor)
+
+    def _change(self, m: Module, fired: Any) -> Any:
+        efficacy = delayed(m, self.weight[self._neuron.fraction_bits :], "efficacy")
+        excitation = Mux(fired, 0, efficacy) if self._neuron.reset == "rest" else efficacy
+        if self._strength_shift is None:
+            return excitation
+        inhibits = delayed(m, self.synapse.payload.inhibits, "inhibits", 2)
+        return Mux(inhibits, -efficacy.shift_left(self._strength_shift), excitation)
+
+    def _settled(self, total: Any, fires: Any) -> Any:
+        """The potential after reset, within its floor and just under the threshold."""
+        threshold = self._neuron.threshold
+        if self._neuron.reset == "rest":
+            settled = Mux(fires, 0, total)
+        else:
+            excess = Mux(total >= 2 * threshold, threshold - 1, total - threshold)
+            settled = Mux(fires, excess, Mux(total >= threshold, threshold - 1, total))
+        return Mux(total < self._floor, self._floor, settled) if self._floor else settled

@@ -1,0 +1,134 @@
+"""The spiking layers, joined by their queues."""
+
+from typing import Any
+
+from amaranth import Module
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from eventsim.model.weights import Weights
+from eventsim.params.formats import RANDOM_BITS, Layer, Stage
+from eventsim.params.network import Parameters
+from hdl.core.encoder import Encoder
+from hdl.core.gaussian import GaussianLayer
+from hdl.core.hidden import HiddenLayer
+from hdl.core.output import OutputLayer
+from hdl.core.queue import SpikeQueue
+from hdl.core.stepper import Stepper
+from hdl.core.trace import TRACE, trace_spikes
+from hdl.core.weights import HOST_PORT
+from hdl.parts import events
+from hdl.registers.bank import INCREMENTS, layout_of
+from hdl.registers.definition import CONTROL, LABEL_BITS
+
+
+class Network(wiring.Component):
+    """Once `ready`, give a beat's `levels`, then hold `run` until `ends`.
+
+    `winner` holds from the next clock. A `label` may follow a clock after that, and is being
+    learnt while `busy` is high.
+    """
+
+    def __init__(self, params: Parameters, weights: Weights) -> None:
+        self._params, self._weights = params, weights
+        super().__init__(
+            {
+                "control": In(layout_of(CONTROL)),
+                "key": In(RANDOM_BITS),
+                "dropout_key": In(RANDOM_BITS),
+                "ready": Out(1),
+                "levels": In(events(params.front_end.level_bits)),
+                "last_level": Out(1),
+                "run": In(1),
+                "ends": Out(1),
+                "winner": Out(LABEL_BITS),
+                "label": In(events(LABEL_BITS)),
+                "busy": Out(1),
+                "beta": In(HOST_PORT),
+                "hidden": In(HOST_PORT),
+                "output": In(HOST_PORT),
+                "increments": Out(INCREMENTS),
+                "trace": Out(TRACE),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        params, control = self._params, self.control
+        m.submodules.stepper = stepper = Stepper(params.ticks)
+        m.submodules.encoder = encoder = Encoder(params)
+        m.submodules.hidden = hidden = HiddenLayer(params.core, self._weights)
+        m.submodules.output = output = OutputLayer(params, self._weights.output)
+        wiring.connect(m, wiring.flipped(self.levels), encoder.levels)
+        wiring.connect(m, wiring.flipped(self.label), output.label)
+        wiring.connect(m, wiring.flipped(self.hidden), hidden.host)
+        wiring.connect(m, wiring.flipped(self.output), output.host)
+        m.d.comb += [
+            self.ready.eq(encoder.ready),
+            self.last_level.eq(encoder.last_level),
+            self.ends.eq(stepper.ends),
+            self.winner.eq(output.winner),
+            self.busy.eq(output.busy),
+            stepper.run.eq(self.run),
+            stepper.busy.eq(encoder.busy | hidden.busy | output.busy),
+            encoder.key.eq(self.key),
+            encoder.start.eq(stepper.encode),
+            encoder.tick.eq(stepper.encoder_tick),
+            hidden.learn.eq(control.stage == Stage.STDP),
+            hidden.dropout_key.eq(self.dropout_key),
+            hidden.clear.eq(stepper.clear),
+            hidden.tick.eq(stepper.hidden_tick),
+            output.clear.eq(stepper.clear),
+            output.tick.eq(stepper.output_tick),
+            output.decide.eq(stepper.decide),
+            output.slowdowns.reward.eq(control.reward_slowdown),
+            output.slowdowns.punish.eq(control.punish_slowdown),
+        ]
+
+        spikes = {
+            Layer.ENCODER: (stepper.encoder_tick, encoder.spikes),
+            Layer.HIDDEN: (stepper.hidden_tick, hidden.spikes),
+            Layer.INHIBITORY: (stepper.hidden_tick, hidden.inhibitory_spikes),
+            Layer.OUTPUT: (stepper.output_tick, output.spikes),
+        }
+        synaptic_events = hidden.synaptic_event + output.synaptic_event
+        weight_update = hidden.weight_update | output.weight_update
+        inputs = encoder.spikes
+        if params.gaussian:
+            m.submodules.gaussian = gaussian = GaussianLayer(
+                params.gaussian, params.front_end.window_length, self._weights.beta
+            )
+            wiring.connect(m, encoder.loads, gaussian.loads)
+            wiring.connect(m, encoder.spikes, gaussian.inputs)
+            wiring.connect(m, wiring.flipped(self.beta), gaussian.host)
+            m.d.comb += gaussian.learn.eq(control.stage == Stage.GAIN)
+            spikes[Layer.GAUSSIAN] = (stepper.encoder_tick, gaussian.spikes)
+            synaptic_events += gaussian.inputs.valid
+            weight_update |= gaussian.weight_update
+            inputs = gaussian.spikes
+
+        m.submodules.to_hidden = _queue(m, inputs, hidden.inputs, params.cells, stepper.step)
+        m.submodules.to_output = _queue(
+            m, hidden.spikes, output.inputs, params.core.all_neurons, stepper.step
+        )
+        for layer, (tick, stream) in spikes.items():
+            trace_spikes(m, self.trace, layer, tick, stream)
+        m.d.comb += [
+            self.increments.spikes.eq(sum(stream.valid for _, stream in spikes.values())),
+            self.increments.synaptic_events.eq(synaptic_events),
+            self.increments.weight_updates.eq(weight_update),
+            self.increments.beats.eq(stepper.ends),
+        ]
+        return m
+
+
+def _queue(m: Module, source: Any, sink: Any, neurons: int, step: Any) -> SpikeQueue:
+    """A neuron spikes at most once a tick, so a queue of one place each never refuses a spike."""
+    queue = SpikeQueue(source.payload.shape(), neurons)
+    wiring.connect(m, queue.drain, sink)
+    m.d.comb += [
+        queue.fill.valid.eq(source.valid),
+        queue.fill.payload.eq(source.payload),
+        queue.swap.eq(step),
+    ]
+    return queue

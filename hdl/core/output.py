@@ -1,0 +1,159 @@
+"""The output layer: one LIF neuron a class, and what R-STDP needs to remember of a beat."""
+
+from typing import Any
+
+import numpy as np
+from amaranth import Module, Mux, Signal
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from eventsim.params.network import Parameters
+from hdl.core.counting import FanOut, Sweep
+from hdl.core.lif import LIF_LATENCY, LifArray
+from hdl.core.reward import SLOWDOWNS, Teacher
+from hdl.core.weights import HOST_PORT, WeightMemory
+from hdl.core.winner import Ranking
+from hdl.parts import delayed, delayed_flag, events, index_of, state_memory, times
+from hdl.registers.definition import LABEL_BITS
+
+
+class OutputLayer(wiring.Component):
+    """A beat is `clear`, each tick's `inputs`, `decide` at the last tick, and perhaps a `label`.
+
+    Wait for `busy` to fall after each. `winner` holds from two clocks after that of `decide`.
+    """
+
+    def __init__(self, params: Parameters, weights: np.ndarray) -> None:
+        self._output, self._ticks, self._initial = params.output, params.ticks, weights
+        self._sources = params.core.all_neurons
+        label = index_of(params.output.classes)
+        super().__init__(
+            {
+                "clear": In(1),
+                "tick": In(index_of(params.ticks)),
+                "inputs": In(stream.Signature(index_of(self._sources))),
+                "spikes": Out(events(label)),
+                "decide": In(1),
+                "winner": Out(label),
+                "label": In(events(LABEL_BITS)),
+                "slowdowns": In(SLOWDOWNS),
+                "busy": Out(1),
+                "host": In(HOST_PORT),
+                "synaptic_event": Out(1),
+                "weight_update": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        output, classes = self._output, self._output.classes
+        places, slots = max(self._sources, classes), max(classes, LIF_LATENCY)
+        m.submodules.sweep = sweep = Sweep(places)
+        m.submodules.fan_out = fan_out = FanOut(slots)
+        m.submodules.weights = weights = WeightMemory(output.neuron.weight_bits, self._initial)
+        m.submodules.lif = lif = LifArray(output.neuron, count=classes, ticks=self._ticks)
+        m.submodules.teacher = teacher = Teacher(output, self._sources)
+        wiring.connect(m, wiring.flipped(self.host), weights.host)
+        wiring.connect(m, wiring.flipped(self.label), teacher.label)
+
+        # To decide, a spike of no weight brings each neuron's leak up to date and reads it out.
+        probing, deciding = Signal(), Signal()
+        m.d.sync += [
+            probing.eq(self.decide | probing & ~fan_out.finishes),
+            deciding.eq(self.decide | deciding & fan_out.busy),
+        ]
+        m.d.comb += [
+            sweep.start.eq(self.clear),
+            sweep.last.eq(places - 1),
+            fan_out.spike.eq(self.inputs.valid | probing),
+            fan_out.last_slot.eq(slots - 1),
+            self.inputs.ready.eq(fan_out.finishes),
+            self.busy.eq(sweep.active | fan_out.busy | teacher.busy),
+        ]
+
+        m.d.sync += lif.synapse.valid.eq(fan_out.spike & (fan_out.slot < classes))
+        source, target = Signal.like(teacher.source), Signal.like(teacher.taught)
+        m.d.comb += [
+            source.eq(Mux(teacher.busy, teacher.source, delayed(m, self.inputs.payload, "source"))),
+            target.eq(Mux(teacher.busy, teacher.taught, delayed(m, fan_out.slot, "slot"))),
+            weights.address.eq(times(source, classes) + target),
+            lif.tick.eq(self.tick),
+            lif.clear.valid.eq(sweep.active),
+            lif.clear.payload.eq(sweep.place),
+            lif.synapse.payload.neuron.eq(target),
+            lif.weight.eq(Mux(deciding, 0, weights.weight)),
+            self.spikes.valid.eq(lif.touched.valid & lif.touched.payload.fires),
+            self.spikes.payload.eq(lif.touched.payload.neuron),
+            self.synaptic_event.eq(lif.synapse.valid & ~deciding),
+        ]
+
+        arrives = delayed_flag(m, self.inputs.valid & (fan_out.slot == 0), "arrives", 2)[-1]
+        pre = self._input_history(m, sweep, source, arrives)
+        tallied = Mux(teacher.busy, target, delayed(m, target, "target", LIF_LATENCY - 1))
+        post = self._tallies(m, sweep, tallied)
+        ranking = self._rank(m, lif.touched, post.spikes, deciding)
+        # A taught rival may not have fired, so the lesson itself then stands for its spike.
+        in_time = 1 if output.taught == "rivals" else pre.first_tick < post.last_tick
+        m.d.comb += [
+            self.winner.eq(ranking.winner),
+            teacher.winner.eq(ranking.winner),
+            teacher.runner_up.eq(ranking.runner_up),
+            teacher.clear_lead.eq(ranking.clear_lead),
+            teacher.slowdowns.eq(self.slowdowns),
+            teacher.weight.eq(weights.weight),
+            teacher.pairings.eq(pre.spikes),
+            teacher.pre_before_post.eq((pre.spikes != 0) & in_time),
+            weights.update.valid.eq(teacher.update.valid),
+            weights.update.payload.address.eq(weights.address),
+            weights.update.payload.weight.eq(teacher.update.payload),
+            self.weight_update.eq(teacher.update.valid),
+        ]
+        return m
+
+    def _input_history(self, m: Module, sweep: Sweep, source: Any, arrives: Any) -> Any:
+        most = self._output.max_pairings
+        layout = data.StructLayout({"spikes": range(most + 1), "first_tick": self.tick.shape()})
+        m.submodules.input_history = memory = state_memory(layout, self._sources)
+        read, write = memory.read_port(), memory.write_port()
+        so_far = read.data
+        m.d.comb += read.addr.eq(source)
+        with m.If(sweep.active):
+            m.d.comb += [write.en.eq(1), write.addr.eq(sweep.place)]
+        with m.Else():
+            m.d.comb += [
+                write.en.eq(arrives & (so_far.spikes != most)),
+                write.addr.eq(source),
+                write.data.spikes.eq(so_far.spikes + 1),
+                write.data.first_tick.eq(Mux(so_far.spikes == 0, self.tick, so_far.first_tick)),
+            ]
+        return so_far
+
+    def _tallies(self, m: Module, sweep: Sweep, neuron: Any) -> Any:
+        fields = {"spikes": range(self._ticks + 1), "last_tick": self.tick.shape()}
+        m.submodules.tallies = memory = state_memory(
+            data.StructLayout(fields), self._output.classes
+        )
+        read, write = memory.read_port(), memory.write_port()
+        m.d.comb += read.addr.eq(neuron)
+        with m.If(sweep.active):
+            m.d.comb += [write.en.eq(1), write.addr.eq(sweep.place)]
+        with m.Else():
+            m.d.comb += [
+                write.en.eq(self.spikes.valid),
+                write.addr.eq(self.spikes.payload),
+                write.data.spikes.eq(read.data.spikes + 1),
+                write.data.last_tick.eq(self.tick),
+            ]
+        return read.data
+
+    def _rank(self, m: Module, touched: Any, spikes: Any, deciding: Any) -> Ranking:
+        """Most spikes wins; the potential, always below the threshold, only breaks ties."""
+        threshold = self._output.neuron.threshold
+        score_bits = index_of((self._ticks + 1) * threshold).width
+        m.submodules.ranking = ranking = Ranking(self._output, score_bits)
+        m.d.sync += [
+            ranking.entries.valid.eq(touched.valid & deciding),
+            ranking.entries.payload.label.eq(touched.payload.neuron),
+            ranking.entries.payload.score.eq(times(spikes, threshold) + touched.payload.potential),
+        ]
+        return ranking

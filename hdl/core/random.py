@@ -1,0 +1,21 @@
+"""The two 16-bit generators behind every random choice."""
+
+from typing import Any
+
+from amaranth import Const
+
+from eventsim.params.formats import DRAW_BITS, LCG_INCREMENT, LCG_MULTIPLIER, RANDOM_BITS, XORSHIFT
+
+
+def xorshift(state: Any) -> Any:
+    state ^= state.shift_left(XORSHIFT[0])[:RANDOM_BITS]
+    state ^= state.shift_right(XORSHIFT[1])
+    return state ^ state.shift_left(XORSHIFT[2])[:RANDOM_BITS]
+
+
+def congruential(state: Any) -> Any:
+    return (state * Const(LCG_MULTIPLIER) + LCG_INCREMENT)[:RANDOM_BITS]
+
+
+def draw(state: Any) -> Any:
+    return state[-DRAW_BITS:]

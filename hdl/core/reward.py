@@ -1,0 +1,96 @@
+"""R-STDP: which output neurons a label teaches, and how their synapses change."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from eventsim.params import tables
+from eventsim.params.formats import MAX_SLOWDOWN
+from eventsim.params.layers import Output
+from hdl.parts import clamped, delayed, events, index_of, signed_sum, table
+from hdl.registers.definition import LABEL_BITS
+
+SLOWDOWNS = data.StructLayout(
+    {"reward": range(MAX_SLOWDOWN + 1), "punish": range(MAX_SLOWDOWN + 1)}
+)
+# Read, look up, multiply, shift, write. Lessons are rare, so these do not overlap.
+_CLOCKS_A_SYNAPSE = 5
+
+
+class Teacher(wiring.Component):
+    """From a `label`, rewards one neuron, punishes one, both or neither. Wait for `busy` to fall.
+
+    It holds `source` and `taught` while it updates their synapse, and expects `weight`,
+    `pairings` and `pre_before_post` for them a clock later.
+    """
+
+    def __init__(self, output: Output, sources: int) -> None:
+        self._output, self._sources = output, sources
+        label = index_of(output.classes)
+        super().__init__(
+            {
+                "label": In(events(LABEL_BITS)),
+                "winner": In(label),
+                "runner_up": In(label),
+                "clear_lead": In(1),
+                "slowdowns": In(SLOWDOWNS),
+                "source": Out(index_of(sources)),
+                "taught": Out(label),
+                "weight": In(output.neuron.weight_bits),
+                "pairings": In(range(output.max_pairings + 1)),
+                "pre_before_post": In(1),
+                "update": Out(events(output.neuron.weight_bits)),
+                "busy": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        output = self._output
+        rewarding, punishing = Signal(), Signal()
+        labelled, rival = Signal.like(self.taught), Signal.like(self.taught)
+        m.d.comb += [
+            self.busy.eq(rewarding | punishing),
+            self.taught.eq(Mux(rewarding, labelled, rival)),
+        ]
+
+        right = self.label.payload == self.winner
+        teaches = (self.label.payload < output.classes) & ~(right & self.clear_lead)
+        both = output.taught == "rivals"
+        with m.If(self.label.valid):
+            m.d.sync += [
+                labelled.eq(self.label.payload),
+                rival.eq(Mux(right, self.runner_up, self.winner)),
+                rewarding.eq(teaches & (right | both)),
+                punishing.eq(teaches & (~right | both) & (output.classes > 1)),
+            ]
+
+        clock = Signal(range(_CLOCKS_A_SYNAPSE))
+        m.d.comb += self.update.valid.eq(clock == _CLOCKS_A_SYNAPSE - 1)
+        with m.If(self.update.valid):
+            m.d.sync += [clock.eq(0), self.source.eq(self.source + 1)]
+            with m.If(self.source == self._sources - 1):
+                m.d.sync += [
+                    self.source.eq(0),
+                    rewarding.eq(0),
+                    punishing.eq(punishing & rewarding),
+                ]
+        with m.Elif(self.busy):
+            m.d.sync += clock.eq(clock + 1)
+
+        m.d.comb += self.update.payload.eq(self._reinforced(m, rewarding))
+        return m
+
+    def _reinforced(self, m: Module, rewarded: Any) -> Any:
+        """Δψ = a·ψ(ψ_max − ψ) for each pairing, with a one of the four rates."""
+        neuron = self._output.neuron
+        steps = [step for pair in tables.reward_steps(self._output) for row in pair for step in row]
+        index = Cat(self.weight[neuron.index_shift :], self.pre_before_post, rewarded)
+        step = table(m, steps, index, "steps")
+        product = delayed(m, step * Mux(self.pairings == 0, 1, self.pairings), "product")
+        slowdown = Mux(rewarded, self.slowdowns.reward, self.slowdowns.punish)
+        change = delayed(m, clamped(product >> slowdown, neuron.weight_bits), "change")
+        lowers = delayed(m, rewarded ^ self.pre_before_post, "lowers")
+        return clamped(signed_sum(self.weight, change, lowers), neuron.weight_bits)

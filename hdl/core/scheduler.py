@@ -1,0 +1,151 @@
+"""The order of the hidden layer's work in a tick, one synapse a clock."""
+
+from enum import IntEnum
+from typing import Any
+
+from amaranth import Module, Mux, Signal
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from eventsim.params.network import LifCoreParameters
+from hdl.core.counting import FanOut
+from hdl.core.lif import LIF_LATENCY
+from hdl.core.queue import SpikeQueue
+from hdl.parts import events, index_of, quotient
+
+
+class Action(data.Struct):
+    """At most one is set."""
+
+    #: An input spike reaches a neuron; when learning, their synapse may be depressed.
+    excite: 1
+    #: An input spike adds to its own trace.
+    bump: 1
+    #: An inhibitory spike reaches a neuron.
+    inhibit: 1
+    #: A neuron's spike becomes its latest.
+    record: 1
+    #: A neuron has fired: one of its excitatory synapses learns ...
+    potentiate: 1
+    #: ... or one of the inhibitory synapses that reach it.
+    adapt: 1
+
+
+class _Pass(IntEnum):
+    INTEGRATE = 0
+    INHIBIT = 1
+    POTENTIATE = 2
+    ADAPT = 3
+
+
+def synapse_layout(core: LifCoreParameters) -> data.StructLayout:
+    """The weights are one matrix: a row for each input, then one for each inhibitory neuron."""
+    return data.StructLayout(
+        {
+            "row": index_of(core.all_inputs + core.all_neurons),
+            "column": index_of(core.hidden.neurons),
+            #: Whose state is needed: the rival for `adapt`, otherwise the one that is reached.
+            "neuron": index_of(core.all_neurons),
+            #: For `record`: the neuron's inhibitory partner is on.
+            "inhibits": 1,
+        }
+    )
+
+
+def firing_layout(core: LifCoreParameters) -> data.StructLayout:
+    return data.StructLayout({"neuron": index_of(core.all_neurons), "inhibits": 1})
+
+
+class Scheduler(wiring.Component):
+    """Turns a tick's `inputs`, which must come without a gap, into `action`s on `synapse`s.
+
+    Neurons reported in `fired` get three more passes. The pipeline drains between passes, so
+    that each sees all of the one before, as in the phases of the golden model.
+    """
+
+    def __init__(self, core: LifCoreParameters) -> None:
+        self._core = core
+        super().__init__(
+            {
+                "learn": In(1),
+                "inputs": In(stream.Signature(index_of(core.all_inputs))),
+                "fired": In(events(firing_layout(core))),
+                "action": Out(Action),
+                "synapse": Out(synapse_layout(core)),
+                "busy": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        core, size = self._core, self._core.hidden.neurons
+        m.submodules.fired = queue = SpikeQueue(firing_layout(core), core.all_neurons)
+        m.submodules.fan_out = fan_out = FanOut(max(size + 1, core.inputs, LIF_LATENCY))
+        current = Signal(_Pass)
+        integrating = current == _Pass.INTEGRATE
+        m.d.comb += [
+            queue.fill.valid.eq(self.fired.valid),
+            queue.fill.payload.eq(self.fired.payload),
+            fan_out.spike.eq(self.inputs.valid | queue.drain.valid),
+            self.inputs.ready.eq(fan_out.finishes),
+            queue.drain.ready.eq(fan_out.finishes),
+            self.busy.eq(fan_out.busy | queue.pending | ~integrating),
+        ]
+        with m.If(~fan_out.busy & (queue.pending | ~integrating)):
+            m.d.sync += current.eq(current + 1)
+            m.d.comb += [
+                queue.swap.eq(integrating),
+                queue.rewind.eq(current != _Pass.ADAPT),
+            ]
+
+        m.d.sync += self.action.eq(0)
+        with m.If(integrating):
+            self._integrate(m, fan_out)
+        with m.Else():
+            self._follow_up(m, fan_out, current, queue.drain)
+        return m
+
+    def _integrate(self, m: Module, fan_out: FanOut) -> None:
+        core, size = self._core, self._core.hidden.neurons
+        source, slot = self.inputs.payload, fan_out.slot
+        first = quotient(m, source, core.inputs, core.all_inputs, "first_reached", by=size)
+        # Idle slots keep two spikes of a small window from meeting in the pipeline.
+        slots = [max(size + learn, LIF_LATENCY) for learn in (0, 1)]
+        m.d.comb += fan_out.last_slot.eq(Mux(self.learn, slots[1] - 1, slots[0] - 1))
+        m.d.sync += [
+            self.action.excite.eq(self.inputs.valid & (slot < size)),
+            self.action.bump.eq(self.inputs.valid & self.learn & (slot == size)),
+            self.synapse.row.eq(source),
+            self.synapse.column.eq(slot),
+            self.synapse.neuron.eq(first + slot),
+        ]
+
+    def _follow_up(self, m: Module, fan_out: FanOut, current: Signal, fired: Any) -> None:
+        core, size = self._core, self._core.hidden.neurons
+        neuron, slot = fired.payload.neuron, fan_out.slot
+        first = quotient(m, neuron, size, core.all_neurons, "first_neighbour", by=size)
+        first_input = quotient(m, neuron, size, core.all_neurons, "first_input", by=core.inputs)
+        own = Signal.like(self.synapse.column, name="own")
+        m.d.comb += own.eq(neuron - first)
+        other = fired.valid & (slot != own)
+        m.d.sync += [
+            self.synapse.neuron.eq(first + slot),
+            self.synapse.inhibits.eq(fired.payload.inhibits),
+        ]
+        with m.If(current == _Pass.INHIBIT):
+            m.d.comb += fan_out.last_slot.eq(max(size, LIF_LATENCY) - 1)
+            m.d.sync += [
+                self.action.inhibit.eq(other & fired.payload.inhibits & (slot < size)),
+                self.action.record.eq(fired.valid & ~other),
+                self.synapse.row.eq(core.all_inputs + neuron),
+                self.synapse.column.eq(slot),
+            ]
+        with m.Else():
+            adapting = current == _Pass.ADAPT
+            m.d.comb += fan_out.last_slot.eq(Mux(adapting, size - 1, core.inputs - 1))
+            m.d.sync += [
+                self.action.potentiate.eq(fired.valid & ~adapting),
+                self.action.adapt.eq(other & adapting),
+                self.synapse.row.eq(Mux(adapting, core.all_inputs + first, first_input) + slot),
+                self.synapse.column.eq(own),
+            ]

@@ -1,0 +1,144 @@
+"""STDP and inhibitory plasticity: the spike history, and one pipeline for all their rules."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from eventsim.params import tables
+from eventsim.params.formats import RANDOM_BITS
+from eventsim.params.network import LifCoreParameters
+from hdl.core.decay import NO_DECAY, decayed
+from hdl.core.random import draw, xorshift
+from hdl.core.scheduler import Action, synapse_layout
+from hdl.parts import (
+    clamped,
+    delayed,
+    delayed_flag,
+    events,
+    index_of,
+    signed_sum,
+    state_memory,
+    table,
+)
+
+#: Clocks from an action to its `update`.
+STDP_LATENCY = 3
+
+
+class Plasticity(wiring.Component):
+    """Takes an action a clock, and its synapse's `weight` a clock later.
+
+    Every rule is `base ± amount·factor`, saturated:
+
+    | Action     | base          | amount                   | factor         |
+    |------------|---------------|--------------------------|----------------|
+    | excite     | w             | −a⁻·γ(w)                 | e^(−Δt/τ)      |
+    | bump       | a⁺            | +trace                   | e^(−Δt/τ)      |
+    | potentiate | w − forgotten | +trace                   | e^(−Δt/τ)      |
+    | adapt      | −w′           | +b⁻/(1 − w′), or else −b⁺ | 1              |
+    """
+
+    def __init__(self, core: LifCoreParameters) -> None:
+        self._core, self._bits = core, core.hidden.neuron.weight_bits
+        super().__init__(
+            {
+                "learn": In(1),
+                "tick": In(index_of(core.ticks)),
+                "dropout_key": In(RANDOM_BITS),
+                #: Forgets input and neuron 0, 1, 2 and so on, and deals the dropout.
+                "clear": In(events(index_of(max(core.all_inputs, core.all_neurons)))),
+                "action": In(Action),
+                "synapse": In(synapse_layout(core)),
+                "weight": In(self._bits),
+                #: With `weight`: the inhibitory partner of the synapse's neuron is on.
+                "inhibits": Out(1),
+                "update": Out(events(self._bits)),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        bumps = delayed_flag(m, self.action.bump, "bumps", STDP_LATENCY)[-1]
+        pre, post = self._input_history(m, bumps), self._neuron_history(m)
+        action = Signal(Action)
+        m.d.sync += action.eq(self.action)
+        m.d.comb += self.inhibits.eq(post.inhibits)
+
+        forgets = self._core.hidden.stdp.forgetting_shift is not None
+        applies = (
+            action.excite & self.learn & post.spiked & (post.tick >= pre.tick)
+            | action.potentiate & (pre.spiked | forgets)
+            | action.adapt & post.spiked & post.inhibits
+        )
+        m.d.comb += self.update.valid.eq(delayed_flag(m, applies, "applies", STDP_LATENCY - 1)[-1])
+        since = Mux(action.excite | action.adapt, post.tick, pre.tick)
+        self._apply_rule(m, action, (self.tick - since)[: len(self.tick)], pre.trace)
+        return m
+
+    def _apply_rule(self, m: Module, action: Any, elapsed: Any, trace: Any) -> None:
+        hidden = self._core.hidden
+        a_plus = tables.in_weight_units(hidden.stdp.a_plus, hidden.neuron)
+        b_plus = tables.in_weight_units(hidden.inhibition.b_plus, hidden.neuron)
+        window = table(m, tables.decay(hidden.stdp.tau_ticks, self._core.ticks), elapsed, "window")
+        by_weight = table(
+            m,
+            tables.depression(hidden) + tables.strengthening(hidden),
+            Cat(self.weight[hidden.neuron.index_shift :], action.adapt),
+            "by_weight",
+        )
+        apart = delayed(m, action.adapt & (elapsed > hidden.inhibition.lambda_ticks), "apart")
+        weight, trace = delayed(m, self.weight, "weight"), delayed(m, trace, "trace")
+        action = delayed(m, action, "action")
+
+        amount = Mux(action.bump | action.potentiate, trace, Mux(apart, b_plus, by_weight))
+        change = decayed(m, amount, Mux(action.adapt, NO_DECAY, window))
+        if (shift := hidden.stdp.forgetting_shift) is not None:
+            weight = (weight - Mux(action.potentiate, weight >> shift, 0))[: self._bits]
+        base = delayed(m, Mux(action.bump, a_plus, weight), "base")
+        lowers = delayed(m, action.excite | apart, "lowers")
+        m.d.comb += self.update.payload.eq(clamped(signed_sum(base, change, lowers), self._bits))
+
+    def _input_history(self, m: Module, bumps: Any) -> Any:
+        layout = data.StructLayout({"trace": self._bits, "tick": self.tick.shape(), "spiked": 1})
+        m.submodules.inputs = memory = state_memory(layout, self._core.all_inputs)
+        read, write = memory.read_port(), memory.write_port()
+        bumped = delayed(m, self.synapse.row, "row", STDP_LATENCY)
+        m.d.comb += [read.addr.eq(self.synapse.row), write.en.eq(self.clear.valid | bumps)]
+        with m.If(self.clear.valid):
+            m.d.comb += write.addr.eq(self.clear.payload)
+        with m.Else():
+            m.d.comb += [
+                write.addr.eq(bumped),
+                write.data.trace.eq(self.update.payload),
+                write.data.tick.eq(self.tick),
+                write.data.spiked.eq(1),
+            ]
+        return read.data
+
+    def _neuron_history(self, m: Module) -> Any:
+        core = self._core
+        layout = data.StructLayout({"tick": self.tick.shape(), "spiked": 1, "inhibits": 1})
+        m.submodules.neurons = memory = state_memory(layout, core.all_neurons)
+        read, write = memory.read_port(), memory.write_port()
+        dealt = Signal(RANDOM_BITS, reset_less=True)
+        m.d.sync += dealt.eq(xorshift(Mux(self.clear.valid, dealt, self.dropout_key)))
+        m.d.comb += read.addr.eq(self.synapse.neuron)
+        with m.If(self.clear.valid):
+            m.d.comb += [
+                write.en.eq(self.clear.payload < core.all_neurons),
+                write.addr.eq(self.clear.payload),
+                write.data.inhibits.eq(
+                    draw(dealt) >= tables.dropout_threshold(core.hidden.inhibition)
+                ),
+            ]
+        with m.Else():
+            m.d.comb += [
+                write.en.eq(self.action.record),
+                write.addr.eq(self.synapse.neuron),
+                write.data.tick.eq(self.tick),
+                write.data.spiked.eq(1),
+                write.data.inhibits.eq(self.synapse.inhibits),
+            ]
+        return read.data

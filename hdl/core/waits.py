@@ -1,0 +1,94 @@
+"""How long an encoder cell waits for its next spike."""
+
+from typing import Any
+
+from amaranth import Module, Mux, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from eventsim.params import tables
+from eventsim.params.formats import EXPONENTIAL_FRACTION, INTERVAL_FRACTION, RANDOM_BITS, SILENT
+from eventsim.params.network import Parameters
+from hdl.core.random import congruential, draw, xorshift
+from hdl.parts import delayed, delayed_flag, index_of, state_memory, table
+
+
+class Waits(wiring.Component):
+    """Takes a cell a clock, and gives its `wait` in ticks `latency` clocks later.
+
+    A cell comes once with `first` at the start of a beat, in order, and then at each spike.
+    """
+
+    latency: int
+
+    def __init__(self, params: Parameters) -> None:
+        self._params = params
+        self._intervals = tables.intervals(params.encoder, params.front_end.level_bits)
+        super().__init__(
+            {
+                "valid": In(1),
+                "first": In(1),
+                "cell": In(index_of(params.cells)),
+                "level": In(params.front_end.level_bits),
+                "key": In(RANDOM_BITS),
+                "wait": Out(index_of(params.ticks)),
+                #: The wait is longer than any beat, and `wait` means nothing.
+                "never": Out(1),
+            }
+        )
+
+
+class RegularWaits(Waits):
+    latency = 1
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        too_long = 2 << len(self.wait)
+        periods = [min(interval, too_long) for interval in self._intervals]
+        period = table(m, periods, self.level, "periods")
+        wait = Signal(range(too_long + 1))
+        m.d.comb += [
+            wait.eq(Mux(delayed(m, self.first, "first"), period >> 1, period)),
+            self.wait.eq(wait),
+            self.never.eq(wait[len(self.wait) :].any()),
+        ]
+        return m
+
+
+class PoissonWaits(Waits):
+    """Each cell has its own generator, so the order of a tick's spikes does not matter."""
+
+    latency = 5
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.generators = generators = state_memory(RANDOM_BITS, self._params.cells)
+        read, write = generators.read_port(), generators.write_port()
+        first = delayed_flag(m, self.first, "first", self.latency)
+
+        seed = Signal(RANDOM_BITS, reset_less=True)
+        m.d.comb += read.addr.eq(self.cell)
+        with m.If(self.first):
+            m.d.sync += seed.eq(xorshift(Mux(self.cell == 0, self.key, seed)))
+
+        cell = delayed(m, self.cell, "cell")
+        state = delayed(m, Mux(first[0], (seed + cell)[:RANDOM_BITS], read.data), "state")
+        stepped = delayed(m, congruential(state), "stepped")
+        m.d.comb += [
+            write.addr.eq(delayed(m, cell, "stepped_cell", 2)),
+            write.data.eq(stepped),
+            write.en.eq(delayed_flag(m, self.valid, "in_flight", 3)[-1]),
+        ]
+
+        exponential = table(m, tables.exponentials(), draw(stepped), "exponentials")
+        mean = table(m, self._intervals, delayed(m, self.level, "level", 3), "intervals")
+        scaled = delayed(m, mean * exponential, "scaled")
+        gap = scaled.shift_right(INTERVAL_FRACTION + EXPONENTIAL_FRACTION)
+        wait = Signal(max(len(gap), len(self.wait)) + 1)
+        silent = delayed(m, mean == SILENT, "silent") if SILENT in self._intervals else 0
+        m.d.comb += [
+            wait.eq(gap + ~first[-1]),
+            self.wait.eq(wait),
+            self.never.eq(silent | wait[len(self.wait) :].any()),
+        ]
+        return m

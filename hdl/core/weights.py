@@ -1,0 +1,64 @@
+"""A layer's weights in block RAM, which the host may borrow between beats."""
+
+from typing import Any
+
+import numpy as np
+from amaranth import Module, Mux
+from amaranth.lib import data, wiring
+from amaranth.lib.memory import Memory
+from amaranth.lib.wiring import In, Out
+
+from eventsim.params.layers import MAX_WEIGHT_BITS
+from hdl.parts import NO_BYPASS, events, index_of
+from hdl.registers.definition import REGION_BITS
+
+#: While `select` is high the host has both ports. `read_data` follows `address` by a clock.
+HOST_PORT = wiring.Signature(
+    {
+        "select": Out(1),
+        "write": Out(1),
+        "address": Out(REGION_BITS),
+        "write_data": Out(MAX_WEIGHT_BITS),
+        "read_data": In(MAX_WEIGHT_BITS),
+    }
+)
+
+
+class WeightMemory(wiring.Component):
+    """`weight` follows `address` by a clock. Reset leaves the contents as they are.
+
+    Only a `transparent` memory may be read at the address that is being updated.
+    """
+
+    def __init__(self, bits: int, initial: np.ndarray, *, transparent: bool = False) -> None:
+        self._bits, self._initial, self._transparent = bits, initial.ravel().tolist(), transparent
+        address = index_of(initial.size)
+        super().__init__(
+            {
+                "address": In(address),
+                "weight": Out(bits),
+                "update": In(events(data.StructLayout({"address": address, "weight": bits}))),
+                "host": In(HOST_PORT),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.words = words = Memory(
+            shape=self._bits,
+            depth=max(len(self._initial), 2),
+            init=self._initial,
+            attrs={} if self._transparent else NO_BYPASS,
+        )
+        write = words.write_port()
+        read = words.read_port(transparent_for=[write] if self._transparent else [])
+        host, update = self.host, self.update.payload
+        m.d.comb += [
+            read.addr.eq(Mux(host.select, host.address, self.address)),
+            write.addr.eq(Mux(host.select, host.address, update.address)),
+            write.data.eq(Mux(host.select, host.write_data, update.weight)),
+            write.en.eq(Mux(host.select, host.write, self.update.valid)),
+            self.weight.eq(read.data),
+            host.read_data.eq(read.data),
+        ]
+        return m

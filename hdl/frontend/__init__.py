@@ -1,0 +1,1 @@
+"""From a beat's samples to the levels of its encoder cells."""

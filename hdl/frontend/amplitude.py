@@ -1,0 +1,107 @@
+"""The paper's front end: remove the baseline, split the signs, and lay out the windows."""
+
+from enum import IntEnum
+from typing import Any
+
+from amaranth import EnableInserter, Module, Mux, Signal, signed
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from eventsim.params.amplitude import Amplitude
+from eventsim.params.ecg import SAMPLE_BITS
+from hdl.parts import clamped, delayed, delayed_flag, index_of, signed_sum, state_memory
+
+
+class _Task(IntEnum):
+    SKIP_RR = 0
+    STORE = 1
+    COUNT = 2
+    SETTLE = 3
+    SEND = 4
+
+
+class AmplitudeFrontEnd(wiring.Component):
+    """Takes a beat's RR interval, which it has no use for, and its samples. Sends its levels.
+
+    With no gap or stall, that takes `params.cycles` clocks from the first word to the last level.
+    """
+
+    def __init__(self, params: Amplitude) -> None:
+        self._params = params
+        super().__init__(
+            {
+                "beats": In(stream.Signature(signed(SAMPLE_BITS))),
+                "levels": Out(stream.Signature(params.level_bits)),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Any:
+        m = Module()
+        params = self._params
+        m.submodules.samples = samples = state_memory(signed(SAMPLE_BITS), params.samples)
+        read, write = samples.read_port(), samples.write_port()
+        task, place = Signal(_Task), Signal(index_of(params.samples))
+        last_place = place == params.samples - 1
+        flowing = ~self.levels.valid | self.levels.ready
+        m.d.comb += [
+            self.beats.ready.eq(flowing & ((task == _Task.SKIP_RR) | (task == _Task.STORE))),
+            read.addr.eq(place),
+            write.addr.eq(place),
+            write.data.eq(self.beats.payload),
+            write.en.eq(self.beats.valid & (task == _Task.STORE)),
+        ]
+
+        baseline = Signal(signed(SAMPLE_BITS + 1))
+        amplitude = delayed(m, read.data - baseline, "amplitude")
+        counted = delayed_flag(m, task == _Task.COUNT, "counted", 2)
+        above = Signal(range(params.samples + 1))
+        with m.If(counted[-1] & (amplitude > 0)):
+            m.d.sync += above.eq(above + 1)
+
+        step = Signal(params.baseline_steps)
+        window, position = Signal(index_of(params.windows)), Signal(index_of(params.window_length))
+        with m.Switch(task):
+            with m.Case(_Task.SKIP_RR), m.If(self.beats.valid):
+                m.d.sync += [task.eq(_Task.STORE), step.eq(1 << (params.baseline_steps - 1))]
+            with m.Case(_Task.STORE), m.If(self.beats.valid):
+                m.d.sync += place.eq(place + 1)
+                with m.If(place == 0):
+                    m.d.sync += baseline.eq(self.beats.payload)
+                with m.If(last_place):
+                    m.d.sync += [task.eq(_Task.COUNT), place.eq(0)]
+            with m.Case(_Task.COUNT):
+                m.d.sync += place.eq(place + 1)
+                with m.If(last_place):
+                    m.d.sync += [task.eq(_Task.SETTLE), place.eq(0)]
+            with m.Case(_Task.SETTLE), m.If(~counted.any()):
+                # One halving step of the search for the median.
+                m.d.sync += [
+                    baseline.eq(
+                        signed_sum(baseline.as_unsigned(), step, above <= params.samples // 2)
+                    ),
+                    above.eq(0),
+                    step.eq(step >> 1),
+                    task.eq(Mux(step[0], _Task.SEND, _Task.COUNT)),
+                ]
+            with m.Case(_Task.SEND):
+                self._walk_windows(m, task, place, window, position)
+
+        negative = delayed(m, window[0], "negative", 2)
+        level = Mux(negative, -amplitude, amplitude).shift_right(params.level_shift)
+        sending = delayed_flag(m, task == _Task.SEND, "sending", 2)[-1]
+        m.d.sync += self.levels.valid.eq(sending)
+        with m.If(sending):
+            m.d.sync += self.levels.payload.eq(clamped(level, params.level_bits))
+        return EnableInserter(flowing)(m)
+
+    def _walk_windows(self, m: Module, task: Any, place: Any, window: Any, position: Any) -> None:
+        params = self._params
+        m.d.sync += [place.eq(place + 1), position.eq(position + 1)]
+        with m.If(position == params.window_length - 1):
+            m.d.sync += [position.eq(0), window.eq(window + 1)]
+            with m.Switch(window):
+                for ended in range(params.windows - 1):
+                    with m.Case(ended):
+                        m.d.sync += place.eq(params.window_starts[(ended + 1) // 2])
+                with m.Default():
+                    m.d.sync += [place.eq(0), window.eq(0), task.eq(_Task.SKIP_RR)]

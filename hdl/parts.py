@@ -1,0 +1,97 @@
+"""Small pieces of logic that many blocks use."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from amaranth import Cat, Const, Module, Mux, Shape, Signal, Value, unsigned
+from amaranth.lib import stream
+from amaranth.lib.memory import Memory
+from amaranth.utils import ceil_log2
+
+from hdl.verilog import NO_INIT
+
+#: Tells Yosys that nothing uses what is read from an address while it is written.
+NO_BYPASS = {"no_rw_check": 1}
+
+
+def index_of(count: int) -> Shape:
+    """The shape of a number below `count`. Verilog has no vector of no bits."""
+    return unsigned(max(ceil_log2(count), 1))
+
+
+def events(shape: Any) -> stream.Signature:
+    """A stream that cannot be stalled."""
+    return stream.Signature(shape, always_ready=True)
+
+
+def state_memory(shape: Any, depth: int, *, transparent: bool = False) -> Memory:
+    """Block RAM that holds nothing of use until it is written."""
+    attributes = NO_INIT if transparent else NO_INIT | NO_BYPASS
+    return Memory(shape=shape, depth=max(depth, 2), init=[], attrs=attributes)
+
+
+def delayed(m: Module, value: Any, name: str, clocks: int = 1) -> Any:
+    """`value` as it was `clocks` ago. Reset does not clear it: use `delayed_flag` for validity."""
+    for age in range(1, clocks + 1):
+        later = Signal.like(value, name=f"{name}_{age}", reset_less=True)
+        m.d.sync += later.eq(value)
+        value = later
+    return value
+
+
+def delayed_flag(m: Module, flag: Any, name: str, clocks: int) -> Signal:
+    """Bit k is `flag` as it was k + 1 clocks ago."""
+    history = Signal(clocks, name=name)
+    m.d.sync += history.eq(history << 1 | flag)
+    return history
+
+
+def table(m: Module, values: Sequence[int], index: Any, name: str) -> Any:
+    """`values[index]` a clock later. An index past the end takes the last entry."""
+    if len(set(values)) == 1:
+        return Const(values[0])
+    bits = ceil_log2(len(values))
+    padded = [*values, *[values[-1]] * ((1 << bits) - len(values))]
+    m.submodules[name] = rom = Memory(shape=range(max(values) + 1), depth=len(padded), init=padded)
+    port = rom.read_port()
+    beyond = index[bits:].any() if len(index) > bits else Const(0)
+    m.d.comb += port.addr.eq(index | beyond.replicate(bits))
+    return port.data
+
+
+def quotient(m: Module, value: Any, divisor: int, limit: int, name: str, *, by: int = 1) -> Any:
+    """`value // divisor * by` for values below `limit`, as a table rather than a divider."""
+    if limit <= divisor:
+        return Const(0)
+    if divisor & (divisor - 1) == 0:
+        return times(value.shift_right(ceil_log2(divisor)), by)
+    result = Signal(index_of((limit - 1) // divisor * by + 1), name=name)
+    with m.Switch(value):
+        for first in range(divisor, limit, divisor):
+            with m.Case(*range(first, min(first + divisor, limit))):
+                m.d.comb += result.eq(first // divisor * by)
+    return result
+
+
+def times(value: Any, constant: int) -> Any:
+    """`value * constant` from shifts and adds, which spares the few DSP blocks."""
+    first, *rest = [
+        value.shift_left(bit) for bit in range(constant.bit_length()) if constant >> bit & 1
+    ]
+    return sum(rest, first)
+
+
+def clamped(value: Any, bits: int) -> Any:
+    """`value` brought into the range of an unsigned number of `bits`."""
+    value = Value.cast(value)
+    magnitude = value[:-1] if value.shape().signed else value
+    if len(magnitude) > bits:
+        magnitude = Mux(magnitude[bits:].any(), (1 << bits) - 1, magnitude[:bits])
+    return Mux(value[-1], 0, magnitude) if value.shape().signed else magnitude
+
+
+def signed_sum(base: Any, change: Any, subtract: Any) -> Any:
+    """`base - change` or `base + change` of unsigned numbers, from a single adder."""
+    bits = max(len(base), len(change)) + 2
+    inverted = change ^ subtract.replicate(bits)
+    return (Cat(1, base) + Cat(subtract, inverted))[1 : bits + 1].as_signed()

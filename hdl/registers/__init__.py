@@ -1,0 +1,1 @@
+"""The register map, and all that is generated from it."""

@@ -1,0 +1,156 @@
+"""The one definition of the register map. Addresses count 32-bit words.
+
+Hosts rely on this map: add to it, but move nothing.
+"""
+
+import json
+import math
+import zlib
+from dataclasses import dataclass
+from typing import Literal
+
+from eventsim.model.weights import weight_formats
+from eventsim.params.formats import MAX_SLOWDOWN, RANDOM_BITS, Stage
+from eventsim.params.network import LifCoreParameters, Parameters
+
+WORD_BITS = 32
+#: The registers, and then each memory of weights, have a region of this many address bits.
+REGION_BITS = 16
+ADDRESS_BITS = REGION_BITS + 2
+#: Of a class, on the result and label streams.
+LABEL_BITS = 3
+#: A label that teaches nothing, as does any other that is not one of the network's classes.
+NO_LABEL = (1 << LABEL_BITS) - 1
+IDENTITY = int.from_bytes(b"EVS1", "big")
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    bits: int
+    meaning: str
+
+
+@dataclass(frozen=True)
+class Register:
+    name: str
+    address: int
+    access: Literal["r", "w", "rw"]
+    meaning: str
+    #: From bit 0 up. None: the word is one number.
+    fields: tuple[Field, ...] = ()
+    reset: int = 0
+
+    def positions(self) -> dict[Field, int]:
+        """Each field's lowest bit."""
+        return {
+            field: sum(earlier.bits for earlier in self.fields[:place])
+            for place, field in enumerate(self.fields)
+        }
+
+    def pack(self, **values: int) -> int:
+        shifts = {field.name: shift for field, shift in self.positions().items()}
+        return sum(int(value) << shifts[name] for name, value in values.items())
+
+    def unpack(self, word: int) -> dict[str, int]:
+        return {
+            field.name: word >> shift & (1 << field.bits) - 1
+            for field, shift in self.positions().items()
+        }
+
+
+_SLOWDOWN_BITS = MAX_SLOWDOWN.bit_length()
+_STAGES = ", ".join(f"{stage.value} {stage.name.lower()}" for stage in Stage)
+_KEY = (Field("value", RANDOM_BITS, "Any value"),)
+
+ID = Register("id", 0, "r", f"Always 0x{IDENTITY:08X}")
+LAYOUT = Register("layout", 1, "r", "A checksum of the parameters that the chip was built with")
+CONTROL = Register(
+    "control",
+    2,
+    "rw",
+    "How the next beats are treated",
+    (
+        Field("stage", max(Stage).bit_length(), f"Which rule learns: {_STAGES}"),
+        Field("bypass", 1, "A beat arrives as the levels of its cells, not as samples"),
+        Field("reward_slowdown", _SLOWDOWN_BITS, "Rewards are halved this many times"),
+        Field("punish_slowdown", _SLOWDOWN_BITS, "Punishments are halved this many times"),
+    ),
+)
+KEY = Register("key", 3, "rw", "Seeds a beat's spike trains; counts up with each beat", _KEY)
+DROPOUT_KEY = Register("dropout_key", 4, "rw", "Seeds which inhibitory neurons are off", _KEY, 1)
+COMMAND = Register(
+    "command",
+    5,
+    "w",
+    "Acts once for each bit that is set",
+    (
+        Field("clear_counters", 1, "Set the counters to 0"),
+        Field("restart", 1, "Begin a new recording: the front end forgets, and `key` is 0"),
+    ),
+)
+STATUS = Register(
+    "status",
+    6,
+    "r",
+    "What the core waits for",
+    (
+        Field("has_result", 1, "A class is on the result stream"),
+        Field("wants_label", 1, "The reward stage waits for the last beat's label"),
+    ),
+)
+COUNTERS = (
+    Register("beats", 8, "r", "Beats classified"),
+    Register("spikes", 9, "r", "Spikes of all layers"),
+    Register("synaptic_events", 10, "r", "Synapses that spikes have crossed"),
+    Register("weight_updates", 11, "r", "Weights that a rule has written"),
+    Register("cycles", 12, "r", "Clocks spent on beats, less those spent waiting on a port"),
+)
+REGISTERS = (ID, LAYOUT, CONTROL, KEY, DROPOUT_KEY, COMMAND, STATUS, *COUNTERS)
+
+#: The fields of `Weights` that share each memory, one after the other, by region.
+MEMORIES = {1: ("beta",), 2: ("hidden", "inhibitory"), 3: ("output",)}
+
+
+@dataclass(frozen=True)
+class WeightBlock:
+    """One field of `Weights` on the bus, row after row and a weight a word."""
+
+    name: str
+    address: int
+    shape: tuple[int, ...]
+    bits: int
+
+    @property
+    def words(self) -> int:
+        return math.prod(self.shape)
+
+
+def weight_blocks(params: Parameters | LifCoreParameters) -> list[WeightBlock]:
+    """Those that the network has."""
+    formats, blocks = weight_formats(params), []
+    for region, names in MEMORIES.items():
+        address = region << REGION_BITS
+        for name in names:
+            shape, greatest = formats[name]
+            blocks.append(WeightBlock(name, address, shape, greatest.bit_length()))
+            address += blocks[-1].words
+    return [block for block in blocks if block.words]
+
+
+def layout_checksum(params: Parameters | LifCoreParameters) -> int:
+    """Equal for two networks if one's chip can run the other's weights."""
+
+    def built_in(section: dict) -> dict:
+        return {
+            name: built_in(value) if isinstance(value, dict) else _number(value)
+            for name, value in section.items()
+            if name != "schedule" and not name.startswith("initial_weight")
+        }
+
+    return zlib.crc32(json.dumps(built_in(params.to_dict()), sort_keys=True).encode())
+
+
+def _number(value: object) -> object:
+    """20 and 20.0 make the same chip."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
