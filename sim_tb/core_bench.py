@@ -1,0 +1,75 @@
+"""The cocotb test that plays a script to the core. It runs inside the simulator."""
+
+import pickle
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import cocotb
+
+from hdl.registers.definition import COMMAND
+from sim_tb.driver import CoreDriver
+from sim_tb.playing import FINDINGS_NAME, PROGRESS_NAME, SCRIPT_NAME
+from sim_tb.scoreboard import Findings, Scoreboard
+from sim_tb.script import Beat, Pace, Read, Reset, Script, Step, Write
+
+_PROGRESS_EVERY_S = 0.2
+
+
+@cocotb.test()
+async def follows_the_script(harness: Any) -> None:
+    """Mismatches are findings for the caller to report, so they do not fail the test itself."""
+    script, stop_at_first = pickle.loads(Path(SCRIPT_NAME).read_bytes())
+    driver = CoreDriver(harness)
+    await driver.start()
+    findings = await play_steps(driver, script, stop_at_first, _progress_file())
+    Path(FINDINGS_NAME).write_bytes(pickle.dumps(findings))
+
+
+async def play_steps(
+    driver: CoreDriver, script: Script, stop_at_first: bool, tell: Callable[[int], None]
+) -> Findings:
+    """A core that hangs is reset, so nothing after that is worth comparing."""
+    scoreboard = Scoreboard(script)
+    findings = scoreboard.findings
+    for scoreboard.step, step in enumerate(script.steps):
+        await _play(driver, scoreboard, step)
+        tell(findings.beats.total())
+        if scoreboard.hung or (stop_at_first and findings.mismatches):
+            break
+    return findings
+
+
+async def _play(driver: CoreDriver, scoreboard: Scoreboard, step: Step) -> None:
+    match step:
+        case Beat():
+            scoreboard.check_beat(step, await driver.beat(step))
+        case Read(address=address, allowed=allowed):
+            scoreboard.check_read(step, await driver.read(address, allowed[0].size))
+        case Write(address=address, words=words):
+            scoreboard.check_write(step, await driver.write(address, words))
+            if address == COMMAND.address and COMMAND.unpack(words[0])["clear_counters"]:
+                scoreboard.counters_cleared()
+        case Pace():
+            driver.pace(step)
+        case Reset(during=during, after_clocks=clocks):
+            if isinstance(during, Beat):
+                was_reset = (await driver.beat(during, clocks)).was_reset
+            elif isinstance(during, Write):
+                was_reset = (await driver.write(during.address, during.words, clocks))[-1].was_reset
+            if during is None or not was_reset:
+                await driver.reset()
+            scoreboard.counters_cleared()
+
+
+def _progress_file() -> Callable[[int], None]:
+    told_at = 0.0
+
+    def tell(beats: int) -> None:
+        nonlocal told_at
+        if time.monotonic() - told_at > _PROGRESS_EVERY_S:
+            told_at = time.monotonic()
+            Path(PROGRESS_NAME).write_text(str(beats))
+
+    return tell

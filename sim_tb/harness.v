@@ -1,0 +1,171 @@
+// Clocks the core and moves whole transactions, so that Python wakes for beats and not for cycles.
+// Python fills in a command, raises `ticket`, and sleeps until `served` has caught up.
+module harness;
+  localparam [1:0] BEAT = 0, READ = 1, WRITE = 2;
+  localparam [2:0] IDLE = 0, SEND = 1, AWAIT = 2, BUS = 3, RESET = 4, FINISH = 5;
+  localparam LAYERS = 5;
+
+  reg clk = 0;
+  always #5 clk = ~clk;
+
+  // Set by Python.
+  reg [31:0] ticket /*verilator public_flat_rw*/ = 0;
+  reg [1:0] command /*verilator public_flat_rw*/ = 0;
+  reg [12:0] beat_words /*verilator public_flat_rw*/ = 0;
+  reg [3:0] label /*verilator public_flat_rw*/ = 0;  // The top bit says that there is one.
+  reg [17:0] address /*verilator public_flat_rw*/ = 0;  // A beat ends with a read from here.
+  reg [12:0] bus_words /*verilator public_flat_rw*/ = 0;
+  reg [31:0] patience /*verilator public_flat_rw*/ = 0;  // Clocks until the core is reset.
+  reg [7:0] gaps /*verilator public_flat_rw*/ = 0;  // Chances in 256.
+  reg [7:0] stalls /*verilator public_flat_rw*/ = 0;
+  reg [7:0] pesters /*verilator public_flat_rw*/ = 0;
+  reg [17:0] pestered /*verilator public_flat_rw*/ = 0;  // Read at random during a beat.
+  reg logs_spikes /*verilator public_flat_rw*/ = 0;
+  reg [1023:0] mail[0:128] /*verilator public_flat_rw*/;  // 32 words an entry, in and out.
+
+  // Read by Python.
+  reg [31:0] served /*verilator public_flat_rw*/ = 0;
+  reg [2:0] winner /*verilator public_flat_rw*/ = 0;
+  reg [63:0] signature = 0;
+  reg [32*LAYERS-1:0] spikes = 0;
+  reg was_reset = 0, refused = 0, unknown = 0, broke_handshake = 0;
+  reg [32*LAYERS+67:0] outcome /*verilator public_flat_rw*/ = 0;
+
+  reg rst = 1;
+  reg beats_valid = 0, results_ready = 0, labels_valid = 0, bus_request = 0, bus_write = 0;
+  reg [15:0] beats_payload = 0;
+  reg [17:0] bus_address = 0;
+  reg [31:0] bus_write_data = 0;
+  wire beats_ready, results_valid, labels_ready, bus_done, bus_error, restart;
+  wire [2:0] results_payload;
+  wire [31:0] bus_read_data;
+  wire [LAYERS-1:0] spiked;
+  wire [12*LAYERS-1:0] ticks, neurons;
+
+`define TRACE(valid, tick, neuron, layer) \
+  .valid(spiked[layer]), .tick(ticks[12*layer+:12]), .neuron(neurons[12*layer+:12])
+
+  eventsim_core core (
+      .clk(clk), .rst(rst), .restart(restart),
+      .beats__payload(beats_payload), .beats__valid(beats_valid), .beats__ready(beats_ready),
+      .results__payload(results_payload), .results__valid(results_valid),
+      .results__ready(results_ready),
+      .labels__payload(label[2:0]), .labels__valid(labels_valid), .labels__ready(labels_ready),
+      .bus__request(bus_request), .bus__write(bus_write), .bus__address(bus_address),
+      .bus__write_data(bus_write_data), .bus__done(bus_done), .bus__read_data(bus_read_data),
+      .bus__error(bus_error),
+      `TRACE(trace__encoder__valid, trace__encoder__tick, trace__encoder__neuron, 0),
+      `TRACE(trace__gaussian__valid, trace__gaussian__tick, trace__gaussian__neuron, 1),
+      `TRACE(trace__hidden__valid, trace__hidden__tick, trace__hidden__neuron, 2),
+      `TRACE(trace__inhibitory__valid, trace__inhibitory__tick, trace__inhibitory__neuron, 3),
+      `TRACE(trace__output__valid, trace__output__tick, trace__output__neuron, 4)
+  );
+
+  reg [63:0] random = 1;
+  always @(posedge clk) random <= random * 64'd6364136223846793005 + 64'd1442695040888963407;
+  wire goes_on = random[63:56] >= gaps;
+  wire takes = random[55:48] >= stalls;
+  wire pokes = random[47:40] < pesters;
+
+  // The sum of these over a beat does not depend on the order of its spikes.
+  function [63:0] mixed(input [63:0] spike);
+    begin
+      mixed = (spike + 1) * 64'h9E3779B97F4A7C15;
+      mixed = (mixed ^ (mixed >> 29)) * 64'hBF58476D1CE4E5B9;
+      mixed = mixed ^ (mixed >> 32);
+    end
+  endfunction
+
+  reg [2:0] state = RESET;
+  reg [31:0] clocks = 0;
+  reg [12:0] place = 0;
+  reg answered = 0, label_owed = 0, stalled = 0;
+  reg [2:0] stalled_payload = 0;
+  wire [31:0] word = mail[place[12:5]][32*place[4:0]+:32];
+  wire beat_free = !beats_valid || beats_ready;
+  integer layer, log;
+  initial log = $fopen("spikes.txt", "w");
+
+  always @(posedge clk) begin
+    clocks <= clocks + 1;
+    if (beats_ready) beats_valid <= 0;
+    if (labels_ready) labels_valid <= 0;
+    if (bus_done) bus_request <= 0;
+    results_ready <= takes;
+
+    if (!rst) watch_outputs;
+    if (state == SEND || state == AWAIT) attend_to_beat;
+
+    case (state)
+      IDLE:
+      if (ticket != served) begin
+        {clocks, place, answered, was_reset, refused} <= 0;
+        label_owed <= label[3];
+        state <= command == BEAT ? SEND : BUS;
+      end
+      SEND:
+      if (beat_free && place == beat_words) state <= AWAIT;
+      else if (beat_free && goes_on) begin
+        {beats_valid, beats_payload} <= {1'b1, word[15:0]};
+        place <= place + 1;
+      end
+      AWAIT:
+      if (answered && !label_owed && !labels_valid && !bus_request) {state, place} <= {BUS, 13'd0};
+      BUS:
+      if (bus_done) begin
+        if (!bus_write) mail[place[12:5]][32*place[4:0]+:32] <= bus_read_data;
+        refused <= refused | bus_error;
+        place <= place + 1;
+      end else if (place == bus_words) state <= FINISH;
+      else if (!bus_request && goes_on) begin
+        {bus_request, bus_write} <= {1'b1, command == WRITE};
+        bus_address <= address + place;
+        bus_write_data <= command == WRITE ? word : 0;
+      end
+      RESET: {rst, stalled, state} <= {2'b0, FINISH};
+      default: begin
+        outcome <= {spikes, signature, broke_handshake, unknown, refused, was_reset};
+        // Blocking, as `watch_outputs` adds to them several times in a clock.
+        {spikes, signature} = 0;
+        {broke_handshake, unknown} <= 0;
+        $fflush(log);
+        served <= ticket;
+        state <= IDLE;
+      end
+    endcase
+
+    if (clocks == patience && (state == SEND || state == AWAIT || state == BUS)) begin
+      {rst, was_reset, state} <= {2'b11, RESET};
+      {beats_valid, labels_valid, bus_request} <= 0;
+    end
+  end
+
+  task attend_to_beat;
+    begin
+      if (results_valid && results_ready) {answered, winner} <= {1'b1, results_payload};
+      if (label_owed && goes_on) {label_owed, labels_valid} <= 2'b01;
+      if (pokes && !bus_request && (!answered || labels_valid))
+        {bus_request, bus_write, bus_address} <= {2'b10, pestered};
+    end
+  endtask
+
+  task watch_outputs;
+    begin
+      if (^{beats_ready, results_valid, results_payload, labels_ready, restart, bus_done, bus_error,
+            bus_read_data, spiked, ticks, neurons} === 1'bx)
+        unknown <= 1;
+      {stalled, stalled_payload} <= {results_valid && !results_ready, results_payload};
+      if (stalled && (!results_valid || results_payload != stalled_payload)) broke_handshake <= 1;
+      if (results_valid && (answered || state != AWAIT)) broke_handshake <= 1;
+      if (bus_done && !bus_request) broke_handshake <= 1;
+      if (spiked != 0)
+        for (layer = 0; layer < LAYERS; layer = layer + 1)
+        if (spiked[layer]) begin
+          spikes[32*layer+:32] = spikes[32*layer+:32] + 1;
+          signature = signature + mixed({ticks[12*layer+:12], layer[2:0], neurons[12*layer+:12]});
+          if (logs_spikes)
+            $fwrite(log, "%0d %0d %0d\n", ticks[12*layer+:12], layer, neurons[12*layer+:12]);
+        end
+    end
+  endtask
+endmodule

@@ -1,0 +1,57 @@
+"""Runs a script against the core's Verilog in a simulator, and brings back the findings."""
+
+import pickle
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from eventsim.errors import EventsimError
+from eventsim.progress import Progress, quiet
+from sim_tb.scoreboard import Findings
+from sim_tb.script import Script
+from sim_tb.simulators import BenchFailed, Simulator, simulate
+
+HARNESS = Path(__file__).with_name("harness.v")
+SCRIPT_NAME, FINDINGS_NAME, PROGRESS_NAME = "script.pickle", "findings.pickle", "progress"
+# Yosys's models of iCE40 cells need this to be plain Verilog.
+_DEFINES = {"NO_ICE40_DEFAULT_ASSIGNMENTS": 1}
+_POLL_S = 0.2
+
+
+def play(
+    script: Script,
+    sources: Sequence[Path],
+    simulator: Simulator = "verilator",
+    *,
+    stop_at_first: bool = False,
+    progress: Progress = quiet,
+) -> Findings:
+    """`sources` must hold the module `eventsim_core`."""
+    with TemporaryDirectory(prefix="eventsim-") as scratch, ThreadPoolExecutor(1) as thread:
+        folder = Path(scratch)
+        (folder / SCRIPT_NAME).write_bytes(pickle.dumps((script, stop_at_first)))
+        running = thread.submit(
+            simulate,
+            [HARNESS, *sources],
+            top="harness",
+            test_module="sim_tb.core_bench",
+            simulator=simulator,
+            workdir=folder,
+            defines=_DEFINES,
+            harness=True,
+        )
+        task, beats = f"Building and simulating in {simulator.capitalize()}", script.beats
+        progress(task, 0, beats)
+        while not wait([running], _POLL_S).done:
+            with suppress(OSError, ValueError):
+                progress(task, int((folder / PROGRESS_NAME).read_text()), beats)
+        try:
+            running.result()
+        except BenchFailed as failure:
+            raise EventsimError(
+                f"The simulation did not reach its end. Generate the Verilog again.\n{failure}"
+            ) from failure
+        progress(task, beats, beats)
+        return pickle.loads((folder / FINDINGS_NAME).read_bytes())

@@ -1,0 +1,190 @@
+"""Holds what the testbench saw against what the golden model expects. The tolerance is zero."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from eventsim.params.ecg import CLASSES
+from eventsim.params.formats import Layer
+from hdl.registers.definition import COUNTERS
+from sim_tb.script import Beat, Read, Script, Seen, Write
+
+#: The counts that are compared, as the chip's counters are named.
+COUNTS = tuple(counter.name for counter in COUNTERS[1:])
+_MOST_KEPT = 100
+
+
+@dataclass(frozen=True)
+class Mismatch:
+    #: Its step's place in the script.
+    step: int
+    #: The number of the beat in or after which it was seen, and that beat's stage.
+    beat: int | None
+    stage: str | None
+    #: One of spike, class, weight, register, count, handshake, unknown and hang.
+    kind: str
+    detail: str
+    tick: int | None = None
+    layer: str | None = None
+    neuron: int | None = None
+
+    def __str__(self) -> str:
+        if self.beat is None:
+            return f"Before the first beat: {self.detail}"
+        spike = f", tick {self.tick}, {self.layer} neuron {self.neuron}" if self.layer else ""
+        return f"Beat {self.beat} ({self.stage}){spike}: {self.detail}"
+
+
+@dataclass
+class Findings:
+    """What came of playing a script."""
+
+    #: Beats compared, by the name of their stage.
+    beats: Counter[str] = field(default_factory=Counter)
+    mismatch_count: int = 0
+    #: The first hundred.
+    mismatches: list[Mismatch] = field(default_factory=list)
+    #: Totals by the names in `COUNTS`, then those of the chip's counters, then the testbench's.
+    golden: Counter[str] = field(default_factory=Counter)
+    rtl: Counter[str] = field(default_factory=Counter)
+    testbench: Counter[str] = field(default_factory=Counter)
+    #: A beat and its spikes in the RTL: the first that differs, or else the busiest.
+    exhibit: tuple[Beat, np.ndarray] | None = None
+
+
+class Scoreboard:
+    def __init__(self, script: Script) -> None:
+        self.findings = Findings()
+        self.step = 0
+        self.hung = False
+        self._script = script
+        self._beat: Beat | None = None
+        self._counters = np.zeros(len(COUNTERS), np.int64)
+        self._exhibit_differs = False
+
+    def counters_cleared(self) -> None:
+        self._counters[:] = 0
+
+    def check_beat(self, beat: Beat, seen: Seen) -> None:
+        self._beat = beat
+        self.findings.beats[beat.stage.name.lower()] += 1
+        # A core that hangs after a wrong spike is best explained by that spike.
+        self._check_spikes(beat, seen)
+        if not self._check_ports(seen):
+            return
+        if seen.winner != beat.winner:
+            rtl = CLASSES[seen.winner] if seen.winner < len(CLASSES) else seen.winner
+            self._note("class", f"the class is {rtl} in the RTL, not {CLASSES[beat.winner]}")
+        self._check_counts(beat, seen)
+
+    def check_write(self, write: Write, parts: list[Seen]) -> None:
+        self._check_bus(write, parts)
+
+    def check_read(self, read: Read, parts: list[Seen]) -> None:
+        if not self._check_bus(read, parts) or read.refused:
+            return
+        expected = read.allowed[0]
+        found = np.concatenate([seen.words for seen in parts]).reshape(expected.shape)
+        wrong = np.argwhere(np.all([found != option for option in read.allowed], axis=0))
+        if len(wrong):
+            first = tuple(wrong[0].tolist())
+            others = f", and {len(wrong) - 1} more differ" if len(wrong) > 1 else ""
+            self._note(
+                "weight" if first else "register",
+                f"{read.what}{list(first) or ''} is {found[first]} in the RTL, "
+                f"not {expected[first]}{others}",
+            )
+
+    def _check_bus(self, step: Read | Write, parts: list[Seen]) -> bool:
+        if not all(map(self._check_ports, parts)):
+            return False
+        if any(seen.spikes.any() for seen in parts):
+            self._note("spike", "the RTL spikes between beats")
+        if any(seen.refused != step.refused for seen in parts):
+            answer = "accepts" if step.refused else "refuses"
+            self._note("register", f"the RTL {answer} an access from word {step.address:#x}")
+        return True
+
+    def _check_ports(self, seen: Seen) -> bool:
+        """False if the transaction never ended."""
+        if seen.unknown:
+            self._note("unknown", "an output of the RTL is X or Z")
+        if seen.broke_handshake:
+            self._note("handshake", "the RTL withdraws or changes an answer, or gives one unasked")
+        if seen.was_reset:
+            self.hung = True
+            self._note("hang", "the RTL does not answer")
+        return not seen.was_reset
+
+    def _check_spikes(self, beat: Beat, seen: Seen) -> None:
+        if beat.trace is None or seen.trace is None:
+            if seen.signature != beat.signature or (seen.spikes != beat.counts[0]).any():
+                self._note("spike", "the signature of the spikes differs")
+            return
+        difference = first_difference(beat.trace, seen.trace)
+        shown = self.findings.exhibit
+        busier = shown is None or len(seen.trace) > len(shown[1])
+        if not self._exhibit_differs and (difference or busier):
+            self.findings.exhibit, self._exhibit_differs = (beat, seen.trace), bool(difference)
+        if difference:
+            (tick, layer, neuron), in_golden = difference
+            detail = "only the golden model spikes" if in_golden else "only the RTL spikes"
+            self._note("spike", detail, tick, Layer(layer).name.lower(), neuron)
+
+    def _check_counts(self, beat: Beat, seen: Seen) -> None:
+        modulus = 1 << self._script.counter_bits
+        gained = ((seen.words - self._counters) % modulus).tolist()
+        self._counters = seen.words.copy()
+        rtl = dict(zip((counter.name for counter in COUNTERS), gained, strict=True))
+        golden = dict(zip(COUNTS, [*beat.counts.sum(axis=1).tolist(), beat.cycles], strict=True))
+        testbench = {
+            "spikes": int(seen.spikes.sum()),
+            "synaptic_events": int(seen.spikes @ self._script.fan_out),
+        }
+        for name, count in ({"beats": 1} | golden).items():
+            if rtl[name] != count % modulus:
+                self._note("count", f"the RTL counts {rtl[name]} {name}, the golden model {count}")
+        for name, count in testbench.items():
+            if count != golden[name] or count % modulus != rtl[name]:
+                self._note(
+                    "count",
+                    f"the testbench counts {count} {name}, the golden model {golden[name]} "
+                    f"and the RTL {rtl[name]}",
+                )
+        self.findings.golden.update(golden)
+        self.findings.rtl.update({name: rtl[name] for name in COUNTS})
+        self.findings.testbench.update(testbench)
+
+    def _note(
+        self,
+        kind: str,
+        detail: str,
+        tick: int | None = None,
+        layer: str | None = None,
+        neuron: int | None = None,
+    ) -> None:
+        findings, beat = self.findings, self._beat
+        findings.mismatch_count += 1
+        if len(findings.mismatches) < _MOST_KEPT:
+            where = (beat.number, beat.stage.name.lower()) if beat else (None, None)
+            findings.mismatches.append(
+                Mismatch(self.step, *where, kind, detail, tick, layer, neuron)
+            )
+
+
+def in_order(trace: np.ndarray) -> np.ndarray:
+    """By tick, then layer, then neuron."""
+    return trace[np.lexsort(trace.T[::-1])]
+
+
+def first_difference(golden: np.ndarray, rtl: np.ndarray) -> tuple[list[int], bool] | None:
+    """The earliest spike that only one side has, and whether that is the golden model."""
+    golden, rtl = in_order(golden), in_order(rtl)
+    shared = min(len(golden), len(rtl))
+    differing = np.flatnonzero((golden[:shared] != rtl[:shared]).any(axis=1))
+    row = differing[0] if len(differing) else shared
+    sides = [(golden, True), (rtl, False)]
+    return min(
+        ((trace[row].tolist(), side) for trace, side in sides if row < len(trace)), default=None
+    )

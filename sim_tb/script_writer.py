@@ -1,0 +1,143 @@
+"""Writes a script, with the golden model keeping step to say what the core must do."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from eventsim.model.weights import Weights
+from eventsim.params.ecg import UNLABELLED
+from eventsim.params.formats import RANDOM_MASK, Layer, Stage
+from eventsim.params.network import Parameters
+from eventsim.spikes.network import Control
+from eventsim.spikes.simulator import Simulator
+from eventsim.timing import beat_cycles
+from hdl.registers import definition as regs
+from sim_tb.script import Beat, Read, Script, Step, Write, signature
+
+_BATCH_BEATS = 256
+
+
+def fan_out(params: Parameters) -> tuple[int, ...]:
+    """From the network's wiring alone. An inhibitory spike also pays for the one that caused it."""
+    size = params.hidden.neurons
+    synapses = {
+        Layer.ENCODER: 1 if params.gaussian else size,
+        Layer.GAUSSIAN: size,
+        Layer.HIDDEN: params.output.classes,
+        Layer.INHIBITORY: 1 + (size - 1),
+        Layer.OUTPUT: 0,
+    }
+    return tuple(synapses[layer] for layer in Layer)
+
+
+class ScriptWriter:
+    """For a core that is fresh from reset and holds `weights`."""
+
+    def __init__(
+        self, params: Parameters, weights: Weights, *, counter_bits: int = regs.WORD_BITS
+    ) -> None:
+        self.params = params
+        self.script = Script(fan_out(params), counter_bits)
+        self._simulator = Simulator(params, weights)
+        self._control, self._bypass = Control(), False
+
+    @property
+    def weights(self) -> Weights:
+        """As the core should hold them after the steps so far."""
+        return self._simulator.weights
+
+    def add(self, step: Step) -> None:
+        self.script.steps.append(step)
+
+    def write(self, register: regs.Register, word: int) -> None:
+        self.add(Write(register.address, np.array([word])))
+
+    def expect(self, register: regs.Register, word: int) -> None:
+        self.add(Read(f"the {register.name} register", register.address, (np.array(word),)))
+
+    def check_identity(self) -> None:
+        self.expect(regs.ID, regs.IDENTITY)
+        self.expect(regs.LAYOUT, regs.layout_checksum(self.params))
+
+    def load_weights(self, weights: Weights) -> None:
+        self._simulator = Simulator(self.params, weights)
+        for block in regs.weight_blocks(self.params):
+            self.add(Write(block.address, getattr(weights, block.name).flatten()))
+
+    def check_weights(self, *alternatives: Weights) -> None:
+        """Read every weight back. Each may also be what it is in one of `alternatives`."""
+        for block in regs.weight_blocks(self.params):
+            allowed = [getattr(option, block.name) for option in (self.weights, *alternatives)]
+            copies = tuple(option.astype(np.uint16) for option in allowed)
+            self.add(Read(f"the weight {block.name}", block.address, copies))
+
+    def restart(self) -> None:
+        """Make the core's front end forget. The levels that follow must come from a fresh one."""
+        self.write(regs.COMMAND, regs.COMMAND.pack(restart=1))
+        self._control = self._control._replace(key=0)
+
+    def control(self, control: Control, *, bypass: bool = False) -> None:
+        self._control, self._bypass = control, bypass
+        word = regs.CONTROL.pack(
+            stage=control.stage,
+            bypass=bypass,
+            reward_slowdown=control.reward_slowdown,
+            punish_slowdown=control.punish_slowdown,
+        )
+        self.write(regs.CONTROL, word)
+        self.write(regs.KEY, control.key)
+        self.write(regs.DROPOUT_KEY, control.dropout_key)
+
+    def show(
+        self,
+        words: np.ndarray,
+        levels: np.ndarray,
+        labels: np.ndarray | None = None,
+        *,
+        first_number: int = 0,
+        in_full: bool = True,
+    ) -> None:
+        """Send each row of `words`, of which the golden front end made that row of `levels`.
+
+        `in_full` compares every spike, and all weights after each beat that learns. Otherwise a
+        signature stands for a beat's spikes, and the weights wait for `check_weights`.
+        """
+        labels = np.full(len(words), UNLABELLED) if labels is None else labels
+        each_beat = in_full and self._control.stage != Stage.INFER
+        batch = 1 if each_beat else _BATCH_BEATS
+        for start in range(0, len(words), batch):
+            part = slice(start, start + batch)
+            beats = self.predict(
+                words[part], levels[part], labels[part], first_number + start, in_full
+            )
+            self.script.steps.extend(beats)
+            if each_beat:
+                self.check_weights()
+
+    def predict(
+        self,
+        words: np.ndarray,
+        levels: np.ndarray,
+        labels: np.ndarray,
+        first_number: int = 0,
+        in_full: bool = True,
+    ) -> Sequence[Beat]:
+        """Take the golden model through some beats, without adding them to the script."""
+        control = self._control
+        activity = self._simulator.run(levels, control, labels, load=True, trace=True)
+        cycles = beat_cycles(self.params, control.stage, activity, bypass=self._bypass)
+        self._control = control._replace(key=(control.key + len(words)) & RANDOM_MASK)
+        return [
+            Beat(
+                number=first_number + k,
+                stage=control.stage,
+                words=words[k],
+                label=regs.NO_LABEL if labels[k] == UNLABELLED else int(labels[k]),
+                winner=int(activity.winners[k]),
+                counts=activity.counts[k],
+                cycles=int(cycles[k]),
+                signature=signature(trace),
+                trace=trace if in_full else None,
+            )
+            for k, trace in enumerate(activity.traces)
+        ]
