@@ -12,7 +12,6 @@ PAPER = Parameters(
     front_end=Amplitude(
         decimation=4,
         overlapping_windows=9,
-        baseline_steps=7,
         level_shift=1,
         level_bits=8,
     ),
