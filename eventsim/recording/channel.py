@@ -53,6 +53,13 @@ def read_pieces(pieces: Sequence[Piece], start: int, stop: int) -> np.ndarray:
     return samples
 
 
+def beside(path: Path, name: str) -> Path:
+    """The file `name` in the folder of `path`, where it may have been copied in capitals."""
+    stem, dot, suffix = name.rpartition(".")
+    spellings = [path.with_name(each) for each in (name, stem + dot + suffix.upper(), name.upper())]
+    return next(filter(Path.is_file, spellings), spellings[0])
+
+
 def printable(text: str, limit: int = 80) -> str:
     """Text from a file, short and free of control characters."""
     return "".join(c if c.isprintable() else "?" for c in text[:limit])

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eventsim.recording.channel import Channel, Piece, read_pieces
+from eventsim.recording.channel import Channel, Piece, read_pieces, warn
+from eventsim.recording.limits import is_ecg_rate
 
 #: Steps are averaged over this many stamps, which evens out rounding and packets.
 _LAG = 256
@@ -15,6 +16,9 @@ _LAG = 256
 _NEIGHBOURS = 32
 #: Gaps keep their length until they add up to this; a longer one is a clock being set.
 _MOST_GAPS_S = 86_400
+_UNITS_S = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
+#: Stamps this large count from an epoch such as 1970, which bears out their unit.
+_LEAST_EPOCH_S = 1e8
 
 
 class Jump(NamedTuple):
@@ -81,6 +85,18 @@ def fit_clock(stamps: np.ndarray) -> Clock | None:
 def _shift(lateness: np.ndarray, at: int) -> float:
     before, after = lateness[max(0, at - _NEIGHBOURS) : at], lateness[at : at + _NEIGHBOURS]
     return float(np.median(after) - np.median(before))
+
+
+def infer_unit_s(clock: Clock, start: float, file_name: str, named_time: bool) -> float | None:
+    """The one unit of time that makes the rate an ECG's. None if the stamps may count rows."""
+    if abs(clock.period - 1) < 1e-6 and start * 1e-3 < _LEAST_EPOCH_S:
+        return None
+    for name, unit_s in _UNITS_S.items():
+        if is_ecg_rate(clock.rate_hz(unit_s)):
+            if unit_s != 1 and start * unit_s < _LEAST_EPOCH_S:
+                warn(f"{file_name} has times without a unit, taken as {name}. If not, give --fs.")
+            return unit_s
+    return 1.0 if named_time else None
 
 
 def with_jumps(channel: Channel, jumps: list[Jump], rate_hz: float) -> Channel:

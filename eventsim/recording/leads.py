@@ -11,8 +11,10 @@ _STANDARD_LEAD = re.compile(
     r"(ml|d)?(i{1,3})|d[123]|av[rlf]|v[1-9]?|mv[1-9]|mcl[1-6]?|c[mcs][1-6]|v[xyz]"
 )
 _SIDE_CHANNEL = re.compile(
-    r"\b(hr|rr|bpm|rate|status|quality|off|marker|events?|labels?|resp\w*|acc\w*|temp\w*)\b"
+    r"\b(hr|rr|bpm|rate|status|quality|off|marker|events?|labels?"
+    r"|resp\w*|acc\w*|temp\w*|index)\d*\b"
 )
+_MOST_UNNAMED = 64
 
 
 def _words(name: str) -> str:
@@ -24,10 +26,13 @@ def _bare(name: str) -> str:
     return re.sub(r"e[ck]g|lead|ableitung| ", "", _words(name))
 
 
+def is_side_channel(name: str) -> bool:
+    return bool(_SIDE_CHANNEL.search(_words(name)))
+
+
 def is_ecg(name: str) -> bool:
-    words = _words(name)
-    named = _SAYS_ECG.search(words) or _STANDARD_LEAD.fullmatch(_bare(name))
-    return bool(named) and not _SIDE_CHANNEL.search(words)
+    named = _SAYS_ECG.search(_words(name)) or _STANDARD_LEAD.fullmatch(_bare(name))
+    return bool(named) and not is_side_channel(name)
 
 
 def choose_lead(names: Sequence[str], wanted: str | None, file_name: str) -> int:
@@ -45,11 +50,17 @@ def choose_lead(names: Sequence[str], wanted: str | None, file_name: str) -> int
             return index
     if len(names) == 1:
         return 0
+    if len(names) > _MOST_UNNAMED:
+        raise EventsimError(
+            f"{file_name} has {len(names)} signals and none is named like an ECG lead. Choose one "
+            "with --lead. If each row is a beat already cut out, use the whole recording instead."
+        )
+    first = next((index for index, name in enumerate(names) if not is_side_channel(name)), 0)
     warn(
-        f"No signal of {file_name} is named like an ECG lead, so the first of {_listed(names)} "
-        "is used. Choose another with --lead."
+        f"No signal of {file_name} is named like an ECG lead, so {printable(names[first])} is "
+        f"used. Choose another of {_listed(names)} with --lead."
     )
-    return 0
+    return first
 
 
 def _find(names: Sequence[str], wanted: str, file_name: str) -> int:

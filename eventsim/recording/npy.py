@@ -1,5 +1,6 @@
-"""NumPy's .npy files: one lead, or a table of leads either way round."""
+"""NumPy's .npy files: one lead, or a table of leads either way round, perhaps after a time."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -8,18 +9,28 @@ import numpy as np
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
 from eventsim.recording.channel import Channel, reading
+from eventsim.recording.clock import fit_clock, infer_unit_s, with_jumps
 from eventsim.recording.leads import choose_lead
 from eventsim.recording.recording import read_array
 
 NPY_MARK = b"\x93NUMPY"
 
 
-def read_npy(path: Path, lead: str | None) -> Channel:
+def read_npy(path: Path, lead: str | None, fs: float | None) -> Channel:
     leads = _map_leads(path)
     limits.check_channels(path, len(leads))
-    names = [f"signal {index}" for index in range(len(leads))]
+    # Only a time or a row number climbs for as long as this.
+    opening = read_array(leads[0], 0, limits.MAX_RATE_HZ)
+    clocks = int(len(leads) > 1 and bool((opening[1:] > opening[:-1]).all()))
+    names = [f"signal {index}" for index in range(len(leads) - clocks)]
     index = choose_lead(names, lead, path.name)
-    return Channel(names[index], None, None, leads.shape[1], partial(_read, path, index))
+    length = leads.shape[1]
+    channel = Channel(names[index], None, None, length, partial(_read, path, clocks + index))
+    if not clocks or not (clock := fit_clock(read_array(leads[0], 0, length))):
+        return channel
+    if unit_s := infer_unit_s(clock, opening[0], path.name, named_time=False):
+        channel = replace(channel, rate_hz=clock.rate_hz(unit_s), start_s=opening[0] * unit_s)
+    return with_jumps(channel, clock.jumps, fs or channel.rate_hz or limits.MIN_RATE_HZ)
 
 
 def _read(path: Path, index: int, start: int, stop: int) -> np.ndarray:

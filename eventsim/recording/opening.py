@@ -4,7 +4,7 @@ from pathlib import Path
 
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
-from eventsim.recording.channel import Channel, printable, reading, warn
+from eventsim.recording.channel import Channel, beside, printable, reading, warn
 from eventsim.recording.edf import is_edf, read_edf
 from eventsim.recording.labels import read_labels
 from eventsim.recording.npy import NPY_MARK, read_npy
@@ -43,8 +43,8 @@ def open_recording(
     limits.check_duration(path.name, channel.length / rate_hz)
     unit, read = in_millivolts(channel, rate_hz, path.name, unit, gain)
 
-    if labels is None and path.suffix == ".hea" and path.with_suffix(".atr").is_file():
-        labels = path.with_suffix(".atr")
+    if labels is None and _is_header(path) and (atr := beside(path, f"{path.stem}.atr")).is_file():
+        labels = atr
     return Recording(
         name=name,
         lead=printable(channel.lead),
@@ -61,9 +61,10 @@ def _locate(source: str | Path) -> Path:
     """The file to read, which for a WFDB record is its header."""
     path = Path(source).absolute()
     record = Path(source).as_posix()
-    if path.suffix in _WFDB_SUFFIXES:
+    if path.suffix.lower() in _WFDB_SUFFIXES:
         record = record.removesuffix(path.suffix)
-    for candidate in (Path(f"{record}.hea"), path):
+    local = Path(f"{record}.hea")
+    for candidate in (beside(local, local.name), path):
         if candidate.is_file():
             return candidate.absolute()
     if path.is_dir():
@@ -78,17 +79,21 @@ def _locate(source: str | Path) -> Path:
     )
 
 
+def _is_header(path: Path) -> bool:
+    return path.suffix.lower() == ".hea"
+
+
 def _read_channel(path: Path, lead: str | None, fs: float | None) -> Channel:
     with path.open("rb") as file:
         head = file.read(256)
     if not head:
         raise EventsimError(f"{path.name} is empty. Copy or export it again.")
-    if path.suffix == ".hea":
+    if _is_header(path):
         return read_wfdb(path, lead)
     if is_edf(path, head):
         return read_edf(path, lead)
     if head.startswith(NPY_MARK) or path.suffix == ".npy":
-        return read_npy(path, lead)
+        return read_npy(path, lead, fs)
     return read_text(path, lead, fs)
 
 

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from eventsim.errors import EventsimError
-from eventsim.recording.channel import Channel, Piece, printable, read_pieces, reading
+from eventsim.recording.channel import Channel, Piece, beside, printable, read_pieces, reading
 from eventsim.recording.leads import choose_lead
 from eventsim.recording.recording import Reader
 from eventsim.recording.units import MV_PER_UNIT, parse_unit, read_scaled
@@ -30,7 +30,7 @@ def channel_of(header: Header, index: int) -> Channel:
     signal = header.signals[index]
     sharing = [at for at, other in enumerate(header.signals) if other.file == signal.file]
     signals = [header.signals[at] for at in sharing]
-    file = SignalFile(header.path.with_name(signal.file), signals, sharing.index(index))
+    file = SignalFile(beside(header.path, signal.file), signals, sharing.index(index))
     stored = file.frames_stored()
     frames = header.frames or stored
     if frames is None:
@@ -49,7 +49,7 @@ def channel_of(header: Header, index: int) -> Channel:
 def _join_segments(header: Header, lead: str | None) -> Channel:
     path = header.path
     headers = {
-        name: read_header(path.with_name(f"{name}.hea"))
+        name: read_header(beside(path, f"{name}.hea"))
         for name in dict(header.segments)
         if name != GAP
     }

@@ -12,7 +12,7 @@ from itertools import pairwise
 #: Runs of blanks separate cells, or nothing does.
 BLANKS, ONE_COLUMN = " ", "\n"
 _PADDING = " \t'\""
-_MISSING = {"", "-", "--", "?", "na", "n/a", "nan", "null", "none", "missing"}
+_MISSING = {"", "-", "--", "?", "!", "na", "n/a", "nan", "null", "none", "missing"}
 SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
 _TIME_OF_DAY = re.compile(
     r"(?:(\d{1,4}):)?(\d{1,5}):(\d\d(?:[.,]\d+)?)(?::(\d{3}))?\s*([ap]m)?", re.I

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from eventsim.recording.leads import is_ecg
+from eventsim.recording.leads import is_ecg, is_side_channel
 from eventsim.recording.units import parse_unit
 
 SECONDS_PER_UNIT = {
@@ -20,6 +20,12 @@ _PLAIN_WORD = re.compile(
     r"(e[ck]g|lead|ableitung|ch|channel|signal|value|voltage|amplitude|data|raw|filtered|sample"
     r"|ml|av[rlf]|v|)(i{0,3}|\d{0,2})"
 )
+_SIGNAL_WORD = re.compile(
+    r"(mcl|mv|c[mcs]|d|col|column|in|ain|a|adc|e[emox]g|ppg|sp[o0])\d{0,2}|d?i{1,3}|v?[xyz]|[lr][al]"
+    r"|pleth|abp|bp|eda|gsr|chest|limb|clean|cal|heart|d[ée]rivation"
+)
+#: rdsamp can count time in samples, and gives their rounded length as the unit.
+_SAMPLE_INTERVAL = re.compile(r"(0\.0{2,3}[1-9]\d{0,9}|0\.01\d{0,9}) sec")
 _NUMBER = r"(?<![\d.])(\d{1,5}(?:[.,]\d+)?)"
 _RATE = re.compile(_NUMBER + r"[\s,;\"]{0,4}(?:hz|hertz|sps|samples?/s|ヘルツ|赫兹|гц)")
 _NAMED_RATE = re.compile(r"(?:sampl\w{1,3}[ _]?(?:rate|freq)|\bfs\b|abtast)\D{0,24}" + _NUMBER)
@@ -34,6 +40,10 @@ def words(heading: str) -> list[str]:
 
 
 def time_unit_s(heading: str) -> float | None:
+    if step := _SAMPLE_INTERVAL.search(heading):
+        seconds = float(step[1])
+        whole_hz = round(1 / seconds)
+        return 1 / whole_hz if round(1 / whole_hz, len(step[1]) - 2) == seconds else seconds
     return next((SECONDS_PER_UNIT[w] for w in words(heading) if w in SECONDS_PER_UNIT), None)
 
 
@@ -62,6 +72,15 @@ def is_familiar(heading: str) -> bool:
     return bool(words(heading)) and (plain or is_counter(heading))
 
 
+def is_impersonal(name: str) -> bool:
+    """Whether a column's name may be shown. A title row can pass for the headings."""
+    known = (
+        _PLAIN_WORD.fullmatch(w) or _SIGNAL_WORD.fullmatch(w) or is_side_channel(w)
+        for w in words(name)
+    )
+    return all(known) and sum(word.isdigit() for word in words(name)) < 2
+
+
 def name_and_unit(heading: str) -> tuple[str, str | None]:
     """`ecg [uV]` is ecg in µV, and `MLII_mV` is MLII in mV."""
     for word in reversed(list(re.finditer(r"(?i)\b[muμ] v\b|[^\W_]+", heading))):
@@ -69,7 +88,7 @@ def name_and_unit(heading: str) -> tuple[str, str | None]:
         name = heading[: word.start()].rstrip(" _-/([{,").removesuffix(" in")
         # A V that is not set off as a unit is a chest lead.
         if unit and (unit != "V" or name.casefold() not in ("", "lead") or len(word[0]) > 1):
-            return name or "ECG", unit
+            return name, unit
     return heading, None
 
 

@@ -16,8 +16,9 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_DOS_END_OF_FILE = "\x1a"
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+#: What DOS and data loggers leave after the last line.
+_END_PADDING = "\x1a\0"
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
 #: Typographic dashes and quotes become plain, and invisible marks go.
 _PLAINER = str.maketrans("−–‘’“”", "--''\"\"", "\ufeff\u200b\u200e\u200f")
 
@@ -34,7 +35,8 @@ def text_encoding(path: Path) -> str | None:
         except UnicodeError:
             continue
         mostly_ascii = len(text.encode("ascii", "ignore")) >= len(text) / 2
-        if mostly_ascii and not _CONTROL.search(text):
+        padded_at_most = text.count("\0") <= len(text) / 100
+        if mostly_ascii and padded_at_most and not _CONTROL.search(text):
             return encoding
     return None
 
@@ -42,7 +44,7 @@ def text_encoding(path: Path) -> str | None:
 def plain(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).translate(_PLAINER)
-    return text.rstrip(_DOS_END_OF_FILE)
+    return text.rstrip(_END_PADDING).replace("\0", " ")
 
 
 def line_blocks(path: Path) -> Iterator[list[str]]:

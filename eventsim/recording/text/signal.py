@@ -8,18 +8,16 @@ import numpy as np
 
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
-from eventsim.recording.channel import Channel, warn
-from eventsim.recording.clock import Clock, fit_clock, with_jumps
+from eventsim.recording.channel import Channel
+from eventsim.recording.clock import fit_clock, infer_unit_s, with_jumps
 from eventsim.recording.leads import choose_lead, is_ecg
 from eventsim.recording.recording import read_array
 from eventsim.recording.text import headings
+from eventsim.recording.text.columns import Column
 from eventsim.recording.text.rows import read_columns
-from eventsim.recording.text.table import Column, Table, find_table
+from eventsim.recording.text.table import Table, find_table
 
 _DAY_S = 86_400
-_UNITS_S = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
-#: Stamps this large count from an epoch such as 1970, which bears out their unit.
-_LEAST_EPOCH_S = 1e8
 
 
 def read_text(path: Path, lead: str | None, fs: float | None) -> Channel:
@@ -46,13 +44,12 @@ def _clock_columns(table: Table) -> list[int]:
         column = table.columns[index]
         unnamed_first = index == numeric[0] and not headings.is_familiar(column.heading)
         counts = column.rises and (unnamed_first or headings.is_counter(column.heading))
-        if column.is_clock or headings.is_time(column.heading) or (counts and len(numeric) > 1):
+        if column.is_time or (counts and len(numeric) > 1):
             clocks.append(index)
 
     def merit(index: int) -> tuple[bool, bool, int, bool]:
         column = table.columns[index]
-        is_time = column.is_clock or headings.is_time(column.heading)
-        return column.rises, is_time, len(set(column.values or [])), not column.is_clock
+        return column.rises, column.is_time, len(set(column.values or [])), not column.is_clock
 
     return sorted(clocks, key=merit, reverse=True)
 
@@ -61,21 +58,17 @@ def _choose_column(
     table: Table, clocks: list[int], lead: str | None
 ) -> tuple[int, str, str | None]:
     """The position, name and unit of the lead."""
-    # A lone row of words above the numbers may be a patient's name and not the headings.
-    trusted = any(
-        headings.is_familiar(column.heading)
-        or (index in clocks and headings.is_time(column.heading))
-        for index, column in enumerate(table.columns)
-    )
     signals: list[tuple[int, str, str | None]] = []
     for index, column in enumerate(table.columns):
         name, unit = headings.name_and_unit(column.heading)
         if index in clocks or not _may_be_signal(column, name):
             continue
-        if not name or not (trusted or name == lead):
-            name = f"signal {len(signals)}"
+        if lead is not None and lead.casefold() in (name.casefold(), column.heading.casefold()):
+            name = lead
+        elif not name or not headings.is_impersonal(name):
+            name = f"signal {len(signals)}" + (" (ECG)" if is_ecg(name) else "")
         signals.append((index, name, unit))
-    if len(signals) == 1 and signals[0][1] == "signal 0":
+    if len(signals) == 1 and signals[0][1].startswith("signal 0") and signals[0][1] != lead:
         index, _, unit = signals[0]
         signals = [(index, headings.stated_lead(table.titles) or "ECG", unit)]
     return signals[choose_lead([name for _, name, _ in signals], lead, table.path.name)]
@@ -107,7 +100,8 @@ def _timed(
     first_row = int(np.argmax(np.isfinite(stamps)))
     start = float(stamps[first_row]) - first_row * clock.period
     unit_s = 1.0 if column.is_clock else headings.time_unit_s(column.heading)
-    unit_s = unit_s or _infer_unit_s(clock, column, start, table.path)
+    if unit_s is None and not headings.is_counter(column.heading):
+        unit_s = infer_unit_s(clock, start, table.path.name, column.is_time)
     if unit_s:
         channel = replace(channel, rate_hz=clock.rate_hz(unit_s), start_s=start * unit_s)
     return with_jumps(channel, clock.jumps, fs or channel.rate_hz or limits.MIN_RATE_HZ)
@@ -117,18 +111,3 @@ def _past_midnight(seconds: np.ndarray) -> np.ndarray:
     """Times of day, with a day added wherever they start again."""
     wraps = np.abs(np.diff(seconds, prepend=seconds[:1]) + _DAY_S) < 3600
     return seconds + _DAY_S * np.cumsum(wraps)
-
-
-def _infer_unit_s(clock: Clock, column: Column, start: float, path: Path) -> float | None:
-    """The one unit of time that makes the rate an ECG's. None if the column may count rows."""
-    counts_rows = abs(clock.period - 1) < 1e-6 and start * 1e-3 < _LEAST_EPOCH_S
-    if counts_rows or headings.is_counter(column.heading):
-        return None
-    for name, unit_s in _UNITS_S.items():
-        if limits.is_ecg_rate(clock.rate_hz(unit_s)):
-            if unit_s != 1 and start * unit_s < _LEAST_EPOCH_S:
-                warn(
-                    f"The times in {path.name} have no unit; {name} are assumed. If not, give --fs."
-                )
-            return unit_s
-    return 1.0 if headings.is_time(column.heading) else None

@@ -5,6 +5,7 @@ import wfdb
 from eventsim.errors import EventsimError, EventsimWarning
 from eventsim.params.ecg import CLASSES
 from eventsim.recording import open_recording
+from eventsim.recording.wfdb_marks import parse_marks
 
 pytestmark = pytest.mark.filterwarnings("error::eventsim.errors.EventsimWarning")
 
@@ -95,10 +96,28 @@ def test_wfdb_annotations_at_another_rate_with_flutter(label, tmp_path):
     assert annotations.flutter == [(400, 600), (1000, 2160)]
 
 
-def test_an_opening_note_that_wfdb_would_loop_on(label, tmp_path):
+def test_an_unknown_opening_note(label, tmp_path):
     notes = ["## my own note", ""]
     wfdb.wrann("a", "atr", np.array([0, 180]), ['"', "N"], aux_note=notes, write_dir=str(tmp_path))
     assert beats(label(tmp_path / "a.atr")) == BEATS[:1]
+
+
+def test_every_symbol_and_field_that_wfdb_writes(tmp_path):
+    symbols = [*wfdb.io.annotation.ann_label_table["symbol"][1:], "z"]
+    steps = np.arange(len(symbols))
+    fields = dict.fromkeys(("subtype", "chan", "num"), steps % 3)
+    wfdb.wrann(
+        *("a", "atr", 1 + steps**4, symbols),
+        aux_note=["x" * (step % 4) for step in steps],
+        custom_labels=[(45, "z", "Of our own")],
+        fs=250.5,
+        write_dir=str(tmp_path),
+        **fields,
+    )
+    marks = parse_marks((tmp_path / "a.atr").read_bytes())
+    assert marks.ticks_hz == 250.5
+    assert marks.ticks[-len(steps) :].tolist() == (1 + steps**4).tolist()
+    assert marks.symbols[-len(steps) :] == symbols
 
 
 def test_a_cut_annotation_file(label, tmp_path):

@@ -30,6 +30,14 @@ def test_a_unit_is_assumed_aloud(save, ecg, signal_of, unit, per_mv):
     assert np.allclose(signal_of(recording), ecg, rtol=1e-3)
 
 
+@pytest.mark.parametrize(("step", "fs"), [(1 / 250, None), (1, 250)])
+def test_a_first_column_of_times_or_row_numbers(save, ecg, signal_of, step, fs):
+    path = save(np.column_stack([np.arange(len(ecg)) * step, ecg]))
+    recording = open_recording(path, fs=fs, unit="mV")
+    assert recording.rate_hz == 250
+    assert np.array_equal(signal_of(recording), ecg)
+
+
 def test_counts_with_a_gain_lose_a_large_offset(save, ecg, signal_of):
     counts = np.rint(ecg * 10_000).astype(np.int32) + (1 << 23)
     signal = signal_of(open_recording(save(counts), fs=360, gain=10_000))

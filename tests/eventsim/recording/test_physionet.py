@@ -1,27 +1,42 @@
 import threading
-from pathlib import Path
+import time
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import pytest
-import wfdb
+from wfdb.io import download
 
 from eventsim.errors import EventsimError
 from eventsim.recording import list_records, open_recording, physionet
 
+CUT_OFF, SILENT = "cut off", "silent"
 
-class FakePhysioNet:
-    def __init__(self, files):
-        self.files = files
-        self.asked = []
 
-    def dl_files(self, database, folder, names):
-        print("Downloading files...")
-        for name in names:
-            self.asked.append(f"{database}/{name}")
-            content = self.files.get(name, FileNotFoundError(name))
-            if isinstance(content, Exception):
-                raise content
-            Path(folder, name).write_bytes(content)
+class FakePhysioNet(BaseHTTPRequestHandler):
+    """Answers with a file's bytes, with a status, with half of what it promised, or not at all."""
+
+    def do_GET(self):
+        name = self.path.rpartition("/")[2]
+        if name:
+            self.server.asked.append(name)
+        answer = self.server.files.get(name, 404) if name else b"Version: 1.0.0"
+        if answer == SILENT:
+            self.server.finished.wait()
+        elif isinstance(answer, int):
+            self.send_error(answer)
+        else:
+            self.send_response(200)
+            self.send_header("Content-Length", "1000" if answer == CUT_OFF else str(len(answer)))
+            self.end_headers()
+            self.wfile.write(bytes(500) if answer == CUT_OFF else answer)
+
+    def do_HEAD(self):
+        self.send_response(200)
+        self.send_header("Content-Length", "1")
+        self.end_headers()
+
+    def log_message(self, *_):
+        pass
 
 
 @pytest.fixture
@@ -31,24 +46,30 @@ def cache(tmp_path):
 
 @pytest.fixture(autouse=True)
 def server(tmp_path, monkeypatch, ecg):
-    server = FakePhysioNet(
-        {
+    with ThreadingHTTPServer(("127.0.0.1", 0), FakePhysioNet) as server:
+        server.asked, server.finished = [], threading.Event()
+        server.files = {
+            "RECORDS": b"2\n1\n",
             "1.hea": f"1 1 360 {len(ecg)}\n1.dat 16 200 16 0 0 0 0 II\n".encode(),
             "1.dat": np.rint(ecg * 200).astype(np.int16).tobytes(),
         }
-    )
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("EVENTSIM_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setenv("EVENTSIM_DATA", str(tmp_path / "data"))
-    monkeypatch.setattr(wfdb, "dl_files", server.dl_files)
-    monkeypatch.setattr(wfdb, "get_record_list", lambda database: ["2", "1"])
-    return server
+        address = f"http://127.0.0.1:{server.server_port}/"
+        monkeypatch.setattr(download, "PN_CONTENT_URL", address)
+        monkeypatch.setattr(download.config, "db_index_url", address)
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.setenv("EVENTSIM_CACHE", str(tmp_path / "cache"))
+        monkeypatch.setenv("EVENTSIM_DATA", str(tmp_path / "data"))
+        monkeypatch.chdir(tmp_path)
+        threading.Thread(target=server.serve_forever, args=[0.01]).start()
+        yield server
+        server.finished.set()
+        server.shutdown()
 
 
 def test_a_record_is_downloaded_once_and_quietly(server, ecg, signal_of, capsys):
     for _ in range(2):
         assert np.array_equal(signal_of(open_recording("db/1")), ecg)
-    assert server.asked == ["db/1.hea", "db/1.dat", "db/1.atr"]
+    assert server.asked == ["1.hea", "1.dat", "1.atr"]
     assert capsys.readouterr().out == ""
 
 
@@ -66,22 +87,24 @@ def test_a_partly_cached_database_is_listed_in_full():
     assert list_records("db") == ["db/1", "db/2"]
 
 
+@pytest.mark.parametrize("answer", [503, CUT_OFF, b"<html>Please sign in</html>", b""])
 @pytest.mark.parametrize("failing", ["1.hea", "1.dat", "1.atr"])
-def test_a_failed_download_leaves_nothing(server, cache, failing):
-    server.files[failing] = ConnectionError()
+def test_a_failed_download_leaves_nothing(server, cache, failing, answer):
+    server.files[failing] = answer
     with pytest.raises(EventsimError, match=r"cannot be downloaded.*EVENTSIM_DATA"):
         open_recording("db/1")
+    assert server.asked[-1] == failing
     assert list(cache.iterdir()) == []
 
 
-def test_a_silent_server_is_given_up(monkeypatch, cache):
-    release = threading.Event()
-    monkeypatch.setattr(wfdb, "dl_files", lambda *_: release.wait())
-    monkeypatch.setattr(physionet, "_ANSWER_TIMEOUT_S", 0.01)
+def test_a_silent_server_is_given_up(server, monkeypatch, cache):
+    server.files["1.hea"] = SILENT
+    monkeypatch.setattr(physionet, "_ANSWER_TIMEOUT_S", 0.3)
     with pytest.raises(EventsimError, match="no answer in time"):
         open_recording("db/1")
-    release.set()
     assert list(cache.iterdir()) == []
+    while not server.asked:  # The request must not outlive the stand-in's address.
+        time.sleep(0.01)
 
 
 def test_an_unknown_record():

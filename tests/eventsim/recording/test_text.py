@@ -1,3 +1,4 @@
+import re
 import warnings
 from datetime import datetime, timedelta
 
@@ -50,6 +51,9 @@ VARIANTS = {
     "comments": lambda t: "# " + t.replace("\n1.000000", "\n# marker, 2\n1.000000"),
     "repeated headings": lambda t: t.replace("\n1.000000", "\ntime_s,MLII_mV\n1.000000"),
     "unit row": lambda t: with_line(t, 1, "'Elapsed time','MLII'\n'seconds','mV'"),
+    "partial unit row": lambda t: t.replace("\n", "\ns,-\n", 1),
+    "row of dashes": lambda t: t.replace("\n", "\n-,-\n", 1),
+    "padded with NUL": lambda t: t.replace("\n", "\0\n", 1) + "\0" * 100_000,
     "typographic minus": lambda t: t.replace("-", "−"),
     "column of words": lambda t: t.replace("\n", ",ok\n"),
     "lead first": lambda t: "\n".join(",".join(r.split(",")[::-1]) for r in t.splitlines()),
@@ -86,6 +90,21 @@ def test_two_columns_of_counts_are_not_one_decimal(write, ecg, signal_of):
         open_recording(write(rows))
     with pytest.warns(EventsimWarning, match="200 per mV and zero at 1024"):
         assert np.array_equal(signal_of(open_recording(write(rows), fs=360)), ecg)
+
+
+@pytest.mark.parametrize(
+    ("titles", "row", "options"),
+    [
+        (",0", "{k},{v}", {"fs": 360, "unit": "mV"}),
+        ("'sample interval','II'\n'0.002778 sec','mV'", "{k},{v}", {}),
+        ("Rate: 360 Hz\nDevice_ECG_Status1,Device_ECG_LL-RA\nno_units,mV", "128,{v}", {}),
+    ],
+)
+def test_what_other_programs_write(write, ecg, signal_of, titles, row, options):
+    rows = [row.format(k=k, v=v) for k, v in enumerate(ecg)]
+    recording = open_recording(write("\n".join([titles, *rows])), **options)
+    assert recording.rate_hz == 360
+    assert np.array_equal(signal_of(recording), ecg)
 
 
 def before_midnight(seconds):
@@ -153,7 +172,13 @@ def test_fs_overrules_the_clock_aloud(write, clean):
         assert open_recording(write(clean), fs=250).rate_hz == 250
 
 
-@pytest.mark.parametrize("title", ["Ann Other", "ECG of Ann Other", "Name,Ann Other", "Ann,Other"])
+@pytest.mark.parametrize(
+    "title",
+    [
+        *("Ann Other", "ECG of Ann Other", "Name,Ann Other", "Ann,Other", "ID,Ann Other"),
+        *("time,Ann Other ECG", "Date of birth,24 Dec 1987", "Date,24/12/87", "Lead II,Ann"),
+    ],
+)
 @pytest.mark.parametrize("row", ["{1}", "{0},{1}", "{1},{1}"])
 def test_a_name_above_the_numbers_is_not_a_lead(write, ecg, title, row):
     path = write("\n".join([title, *(row.format(k / 360, v) for k, v in enumerate(ecg))]))
@@ -162,8 +187,13 @@ def test_a_name_above_the_numbers_is_not_a_lead(write, ecg, title, row):
     with pytest.raises(EventsimError) as refusal:
         open_recording(path, lead="V9")
     said += "".join(str(warning.message) for warning in caught) + str(refusal.value)
-    assert "Ann" not in said
-    assert "Other" not in said
+    assert not re.search("Ann|Other|Dec|87", said)
+
+
+def test_a_heading_that_is_not_shown_can_still_be_asked_for(write, ecg, signal_of):
+    path = write("left arm,Holter_ECG\n" + "".join(f"{-v},{v}\n" for v in ecg))
+    assert open_recording(path, fs=360, unit="mV").lead == "signal 1 (ECG)"
+    assert np.array_equal(signal_of(open_recording(path, fs=360, unit="mV", lead="Left arm")), -ecg)
 
 
 @pytest.mark.parametrize(
@@ -176,6 +206,8 @@ def test_a_name_above_the_numbers_is_not_a_lead(write, ecg, title, row):
         (lambda t: "\n".join(["t,II", *t.splitlines()[:0:-1]]), "Time runs backwards"),
         (lambda t: "time,II\n" + "1.6E+18,0.1\n" * 50, "does not advance.*--fs"),
         (lambda t: "time_s,MLII_mV\n", "no table of numbers"),
+        (lambda t: "-395;267\n12;067\n-8;500\n" * 9, "split at their decimal commas"),
+        (lambda t: ("0.1," * 187 + "0\n") * 9, "a beat already cut out"),
         (lambda t: "", "is empty"),
         (lambda t: b"PK\x03\x04" + bytes(100), "save a spreadsheet as CSV"),
         (lambda t: "0.1," * 20_000, "limit of 65536 characters"),

@@ -1,4 +1,8 @@
 import pickle
+import subprocess
+import sys
+import tracemalloc
+from itertools import product
 
 import numpy as np
 import pytest
@@ -6,7 +10,8 @@ import wfdb
 from scipy.io import savemat
 
 from eventsim.errors import EventsimError, EventsimWarning
-from eventsim.recording import list_records, open_recording
+from eventsim.recording import chip_chunks, list_records, open_recording
+from eventsim.recording.wfdb_record import read_wfdb
 
 pytestmark = pytest.mark.filterwarnings("error::eventsim.errors.EventsimWarning")
 
@@ -132,6 +137,67 @@ def test_a_signal_that_is_no_voltage(write, ecg):
     write(counts_of(ecg).tobytes(), "r.dat")
     with pytest.raises(EventsimError, match="'mmHg', not a voltage"):
         open_recording(write("r 1 360\nr.dat 16 1/mmHg 16 0 0 0 0 ABP\n", "r.hea"))
+
+
+@pytest.mark.parametrize(
+    ("fmt", "layout"),
+    [
+        *product(["8", "16", "24", "32", "61", "80", "160", "212", "310", "311"], ["", "x3", "+6"]),
+        *product(["16", "80", "212"], [":2"]),
+    ],
+)
+def test_any_bytes_read_as_wfdb_reads_them(write, fmt, layout):
+    write(np.random.default_rng(0).bytes(25_000), "r.dat")
+    lines = [f"r.dat {fmt}{layout} 150.5(-7)/mV 12 0 5 0 0 {name}" for name in ("I", "II", "III")]
+    header = write("\n".join(["r 3 200 601", *lines]), "r.hea")
+    expected = wfdb.rdrecord(str(header.with_suffix("")), smooth_frames=False).e_p_signal[1]
+    read = read_wfdb(header, "II").read
+    parts = [read(0, 333), read(333, len(expected))]
+    assert np.array_equal(np.concatenate(parts), expected, equal_nan=True)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_header_however_saved(write, ecg, signal_of, encoding):
+    write(counts_of(ecg).tobytes(), "R.DAT")
+    text = "# Zoë\r\n\r\nr\t1 360 2160 05-Feb-2020\r\n r.dat 16 0.2/µV 16 0 0 0 0 II # Zoë \r\n"
+    recording = open_recording(write(text.encode(encoding), "R.HEA"))
+    assert (recording.lead, recording.rate_hz, recording.unit) == ("II", 360, "µV")
+    assert np.allclose(signal_of(recording), ecg)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("r 1 360,5\nr.dat 16", "line 1 is not a record line"),
+        ("r 1 360\n\nr.dat 16 200,5", "line 3 is not a signal line"),
+        ("r 1 360\nAnn Other 1987", "line 2 is not a signal line"),
+        ("r 2 360\nr.dat 16", "it ends before a signal line"),
+        ("r 2000 360", "limit of 1024"),
+    ],
+)
+def test_a_damaged_header_is_named_and_not_quoted(write, text, message):
+    with pytest.raises(EventsimError, match=message) as refusal:
+        open_recording(write(text, "r.hea"))
+    assert "Ann" not in str(refusal.value)
+
+
+def test_a_longer_record_takes_no_more_memory(write, ecg):
+    write(counts_of(ecg).tobytes() * 4000, "r.dat")
+    peaks = []
+    for length in (len(ecg), 2_000_000, 8_000_000):  # The first only loads the kernels.
+        recording = open_recording(write(f"r 1 250 {length}\nr.dat 16\n", "r.hea"))
+        tracemalloc.start()
+        assert sum(map(len, chip_chunks(recording))) > length
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[2] < 1.2 * peaks[1]
+
+
+def test_a_usual_record_needs_no_heavy_import(mitdb):
+    script = "import sys, eventsim.recording as r; "
+    script += "r.open_recording(sys.argv[1]); print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", script, mitdb / "100"], text=True)
+    assert {"numpy", "wfdb", "pandas", "scipy", "numba"} & set(modules.split()) == {"numpy"}
 
 
 def test_real_records(mitdb, svdb):
