@@ -3,8 +3,9 @@
 Names load on first use, so that importing the package costs nothing.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from eventsim.lazy import lazy_names
 
 if TYPE_CHECKING:
     from eventsim.errors import EventsimError, EventsimWarning
@@ -60,12 +61,7 @@ _HOMES = {
 }
 
 if not TYPE_CHECKING:  # Type checkers would take any misspelt name for a lazy one.
-
-    def __getattr__(name: str) -> Any:
-        for home, names in _HOMES.items():
-            if name in names:
-                return getattr(import_module(f"{__name__}.{home}"), name)
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    __getattr__ = lazy_names(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

@@ -1,0 +1,12 @@
+"""The classifier as hardware, in Amaranth: Verilog for your own design, or a bitstream."""
+
+from typing import TYPE_CHECKING
+
+from eventsim.lazy import lazy_names
+
+if TYPE_CHECKING:
+    from hdl.export import write_verilog
+else:
+    __getattr__ = lazy_names(__name__, {"export": ["write_verilog"]})
+
+__all__ = ["write_verilog"]

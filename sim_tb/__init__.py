@@ -1,0 +1,15 @@
+"""cocotb testbenches that hold the generated Verilog against the golden model."""
+
+from typing import TYPE_CHECKING
+
+from eventsim.lazy import lazy_names
+
+if TYPE_CHECKING:
+    from sim_tb.main_job import Run, run
+    from sim_tb.verification import Verification, verify
+else:
+    __getattr__ = lazy_names(
+        __name__, {"main_job": ["Run", "run"], "verification": ["Verification", "verify"]}
+    )
+
+__all__ = ["Run", "Verification", "run", "verify"]

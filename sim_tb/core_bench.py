@@ -30,13 +30,12 @@ async def follows_the_script(harness: Any) -> None:
 async def play_steps(
     driver: CoreDriver, script: Script, stop_at_first: bool, tell: Callable[[int], None]
 ) -> Findings:
-    """A core that hangs is reset, so nothing after that is worth comparing."""
     scoreboard = Scoreboard(script)
     findings = scoreboard.findings
     for scoreboard.step, step in enumerate(script.steps):
         await _play(driver, scoreboard, step)
         tell(findings.beats.total())
-        if scoreboard.hung or (stop_at_first and findings.mismatches):
+        if scoreboard.hopeless or (stop_at_first and findings.mismatches):
             break
     return findings
 

@@ -9,6 +9,10 @@ from sim_tb.builds import TIME_SCALE, Design, cached_build, find_program, run_to
 _REMEDY = "Install Icarus Verilog (the package iverilog), or simulate with Verilator."
 
 
+def check_installed() -> None:
+    find_program("iverilog", _REMEDY)
+
+
 def build(design: Design, log: Path) -> list[str]:
     """The command that simulates `design` under cocotb."""
     compiler, runtime = find_program("iverilog", _REMEDY), find_program("vvp", _REMEDY)

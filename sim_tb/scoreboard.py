@@ -7,7 +7,7 @@ import numpy as np
 
 from eventsim.params.ecg import CLASSES
 from eventsim.params.formats import Layer
-from hdl.registers.definition import COUNTERS
+from hdl.registers.definition import COUNTERS, LAYOUT
 from sim_tb.script import Beat, Read, Script, Seen, Write
 
 #: The counts that are compared, as the chip's counters are named.
@@ -57,7 +57,8 @@ class Scoreboard:
     def __init__(self, script: Script) -> None:
         self.findings = Findings()
         self.step = 0
-        self.hung = False
+        #: Nothing that follows is worth comparing.
+        self.hopeless = False
         self._script = script
         self._beat: Beat | None = None
         self._counters = np.zeros(len(COUNTERS), np.int64)
@@ -87,7 +88,10 @@ class Scoreboard:
         expected = read.allowed[0]
         found = np.concatenate([seen.words for seen in parts]).reshape(expected.shape)
         wrong = np.argwhere(np.all([found != option for option in read.allowed], axis=0))
-        if len(wrong):
+        if len(wrong) and read.address == LAYOUT.address:
+            self.hopeless = True
+            self._note("register", "the RTL has other parameters. Name its model with --model")
+        elif len(wrong):
             first = tuple(wrong[0].tolist())
             others = f", and {len(wrong) - 1} more differ" if len(wrong) > 1 else ""
             self._note(
@@ -113,7 +117,7 @@ class Scoreboard:
         if seen.broke_handshake:
             self._note("handshake", "the RTL withdraws or changes an answer, or gives one unasked")
         if seen.was_reset:
-            self.hung = True
+            self.hopeless = True
             self._note("hang", "the RTL does not answer")
         return not seen.was_reset
 

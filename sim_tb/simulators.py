@@ -21,11 +21,18 @@ Simulator = Literal["verilator", "icarus"]
 LOG_NAME = "simulation.log"
 _RESULTS_NAME = "results.xml"
 _QUOTED_LINES = 25
-_BUILDERS = {"verilator": verilator.build, "icarus": icarus.build}
+_SIMULATORS = {"verilator": verilator, "icarus": icarus}
 
 
 class BenchFailed(Exception):
     """The design was built, but a cocotb test failed or none ran."""
+
+
+def check_installed(simulator: Simulator) -> None:
+    """Lets a long job fail at its start."""
+    if simulator not in _SIMULATORS:
+        raise EventsimError(f"There is no simulator {simulator!r}. Choose verilator or icarus.")
+    _SIMULATORS[simulator].check_installed()
 
 
 def simulate(
@@ -48,8 +55,7 @@ def simulate(
     list every file there and `include` none. With `harness`, the top makes its own clock, and
     Verilator optimises for speed and shows only signals marked `/*verilator public_flat_rw*/`.
     """
-    if simulator not in _BUILDERS:
-        raise EventsimError(f"There is no simulator {simulator!r}. Choose verilator or icarus.")
+    check_installed(simulator)
     workdir = workdir.absolute()
     log, results = workdir / LOG_NAME, workdir / _RESULTS_NAME
     environment = {**_cocotb_environment(top, test_module, testcase, simulator), **env}
@@ -57,7 +63,8 @@ def simulate(
         workdir.mkdir(parents=True, exist_ok=True)
         results.unlink(missing_ok=True)
         log.write_text("")
-        command = _BUILDERS[simulator](Design(sources, top, defines, build_args, harness), log)
+        design = Design(sources, top, defines, build_args, harness)
+        command = _SIMULATORS[simulator].build(design, log)
         with log.open("a") as output:
             status = subprocess.call(
                 [*command, *plusargs],

@@ -58,6 +58,11 @@ def find_verilator(log: Path) -> Verilator:
     return Verilator(program, Path(answer.strip()))
 
 
+def check_installed() -> None:
+    find_program("g++", _COMPILER_REMEDY)
+    find_verilator(Path(os.devnull))
+
+
 def build(design: Design, log: Path) -> list[str]:
     """The command that simulates `design` under cocotb."""
     tools = _Toolchain(log)

@@ -7,8 +7,6 @@ from pathlib import Path
 from eventsim.cli import options, tables
 from eventsim.cli.terminal import Outcome, Terminal
 
-_STRETCHES_SHOWN = 10
-
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_recording(parser)
@@ -39,19 +37,7 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
 
     summary = result.to_dict()
     tables.show_recording(terminal, recording)
-    found = "detected" if result.peaks == "detect" else "annotated"
-    terminal.say(f"{summary['beats']:,} {found} beats: {tables.by_class(summary['classes'])}")
-    for stretch in result.unreadable[:_STRETCHES_SHOWN]:
-        start, stop = tables.clock(stretch.start_s), tables.clock(stretch.stop_s)
-        terminal.say(f"Unreadable from {start} to {stop}: {stretch.reason}")
-    if more := result.unreadable[_STRETCHES_SHOWN:]:
-        terminal.say(f"--json lists {len(more):,} more unreadable stretches.")
-    if result.score and result.scored_from_s:
-        terminal.say("The model learnt from the first five minutes, so they are not scored.")
-    if result.score and result.score.beats:
-        tables.show_score(terminal, summary["score"])
-    if summary["beats"]:
-        tables.show_cost(terminal, summary)
+    tables.show_classification(terminal, summary)
     if writers:
         terminal.say(f"\nWrote {' and '.join(map(str, writers))}")
     return Outcome(summary)

@@ -17,9 +17,12 @@ from eventsim.errors import EventsimError
 #: Modules of this package, each with a docstring, `add_arguments(parser)` and
 #: `run(arguments, terminal)`.
 COMMANDS = (
+    "run",
     "train",
     "classify",
     "evaluate",
+    "verilog",
+    "verify",
     "sweep",
 )
 SUCCESS, CHECK_FAILED, BAD_INPUT = range(3)

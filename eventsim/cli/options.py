@@ -129,6 +129,19 @@ def read_energy(arguments: Namespace) -> EnergyModel:
     return EnergyModel(**{name: price for name, price in prices.items() if price is not None})
 
 
+def add_simulation(parser: ArgumentParser) -> None:
+    parser.add_argument("--beats", type=int, metavar="N", help="beats to verify (default: 200)")
+    parser.add_argument(
+        "--sim", choices=("verilator", "icarus"), default="verilator", help="default: verilator"
+    )
+
+
+def read_simulation(arguments: Namespace) -> dict[str, Any]:
+    """As keyword arguments of `verify`."""
+    beats = {} if arguments.beats is None else {"beats": arguments.beats}
+    return {"simulator": arguments.sim} | beats
+
+
 def add_workers(parser: ArgumentParser) -> None:
     parser.add_argument("--jobs", type=int, metavar="N", help="cores to use (default: all)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from eventsim.recording import Recording
 
 Summary = Mapping[str, Any]
+_STRETCHES_SHOWN = 10
 HEADLINE = ("Accuracy", "VEB acc.", "VEB F1", "SVEB F1", "µJ a beat")
 
 
@@ -79,3 +80,44 @@ def show_cost(terminal: Terminal, cost: Summary) -> None:
             if layer["spikes_per_beat"] or layer is cost
         ],
     )
+
+
+def show_classification(terminal: Terminal, summary: Summary) -> None:
+    """`summary` is from `Classification.to_dict`."""
+    found = "detected" if summary["peaks"] == "detect" else "annotated"
+    terminal.say(f"{summary['beats']:,} {found} beats: {by_class(summary['classes'])}")
+    for stretch in summary["unreadable"][:_STRETCHES_SHOWN]:
+        start, stop = clock(stretch["start_s"]), clock(stretch["stop_s"])
+        terminal.say(f"Unreadable from {start} to {stop}: {stretch['reason']}")
+    if more := summary["unreadable"][_STRETCHES_SHOWN:]:
+        terminal.say(f"--json lists {len(more):,} more unreadable stretches.")
+    score = summary["score"]
+    if score and score["from_s"]:
+        terminal.say("The model learnt from the first five minutes, so they are not scored.")
+    if score and score["beats"]:
+        show_score(terminal, score)
+    if summary["beats"]:
+        show_cost(terminal, summary)
+
+
+def show_verification(terminal: Terminal, summary: Summary) -> None:
+    """`summary` is from `Verification.to_dict`."""
+    golden, rtl, testbench = summary["golden"], summary["rtl"], summary["testbench"]
+    energy = "energy_uj_per_beat"
+    rows = [
+        [name.replace("_", " ").capitalize(), golden[name], rtl[name], testbench.get(name)]
+        for name in golden
+        if name != energy
+    ]
+    rows.append(["Modelled µJ a beat", microjoules(golden[energy]), microjoules(rtl[energy]), None])
+    terminal.table(
+        f"Beats simulated in {summary['simulator'].capitalize()}: "
+        f"{by_class(summary['stages']) or 'none'}",
+        ["", "Golden model", "RTL counters", "Testbench"],
+        rows,
+    )
+    if first := summary["first_mismatch"]:
+        terminal.say(f"FAILED with {summary['mismatches']:,} mismatches. The first:")
+        terminal.say(first["message"])
+    else:
+        terminal.say("No mismatch in any spike, class, weight or count.")

@@ -1,0 +1,166 @@
+"""Verifying a model's Verilog against the golden model on a recording's beats."""
+
+import re
+import warnings
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from eventsim.beats.record import Peaks, choose_peaks
+from eventsim.errors import EventsimError, EventsimWarning
+from eventsim.jobs.records import Record, open_record
+from eventsim.model.model import Model, load_model
+from eventsim.params.formats import Stage
+from eventsim.progress import Progress, quiet
+from eventsim.recording import Recording
+from eventsim.score.energy import EnergyModel
+from eventsim.spikes.monitor import COUNT_NAMES
+from eventsim.spikes.network import Control
+from hdl.export import CORE_MODULE, write_verilog
+from sim_tb.playing import play
+from sim_tb.scoreboard import COUNTS, Findings
+from sim_tb.script import Script
+from sim_tb.script_writer import ScriptWriter
+from sim_tb.simulators import Simulator
+from sim_tb.stimulus import Stimulus, first_beats
+
+DEFAULT_BEATS = 200
+#: Every spike of every beat is kept, so this bounds memory.
+MAX_BEATS = 20_000
+_WRONG_LABEL_EVERY = 3
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Verification:
+    """What the testbench found."""
+
+    recording: Recording
+    model: Model = field(repr=False)
+    simulator: Simulator
+    _findings: Findings = field(repr=False)
+    _energy: EnergyModel = field(repr=False)
+
+    @property
+    def passed(self) -> bool:
+        return self._findings.mismatch_count == 0
+
+    @property
+    def mismatches(self) -> list[str]:
+        """The first hundred, in order. Each names its beat, and for a spike its tick and neuron."""
+        return [str(mismatch) for mismatch in self._findings.mismatches]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `eventsim verify --json` prints."""
+        findings = self._findings
+        first = None
+        if findings.mismatches:
+            first = asdict(findings.mismatches[0]) | {"message": self.mismatches[0]}
+            del first["step"], first["detail"]
+        return {
+            "record": self.recording.name,
+            "synthetic": self.recording.synthetic,
+            "simulator": self.simulator,
+            "beats": max(findings.beats.values(), default=0),
+            "stages": dict(findings.beats),
+            "mismatches": findings.mismatch_count,
+            "first_mismatch": first,
+            "golden": self._totals(findings.golden),
+            "rtl": self._totals(findings.rtl),
+            "testbench": {name: findings.testbench[name] for name in COUNTS[:2]},
+        }
+
+    def _totals(self, counts: dict[str, int]) -> dict[str, Any]:
+        microjoules = self._energy.microjoules(np.array([counts[name] for name in COUNT_NAMES]))
+        shown = self._findings.beats.total()
+        energy = {"energy_uj_per_beat": float(microjoules) / shown if shown else None}
+        return {name: counts[name] for name in COUNTS} | energy
+
+
+def verify(
+    record: Record,
+    model: Model | str | Path | None = None,
+    *,
+    beats: int = DEFAULT_BEATS,
+    learn: bool = False,
+    simulator: Simulator = "verilator",
+    rtl: str | Path | None = None,
+    peaks: Peaks | None = None,
+    energy: EnergyModel | None = None,
+    progress: Progress = quiet,
+) -> Verification:
+    """Show the recording's first `beats` to the Verilog and to the golden model, and compare.
+
+    With `learn`, the same beats are then shown again in each learning stage. `rtl` is a folder of
+    Verilog to take as it stands; without it, the model's Verilog is generated.
+    """
+    check_beat_count(beats)
+    model = model if isinstance(model, Model) else load_model(model)
+    sources = None if rtl is None else verilog_in(Path(rtl))
+    recording = open_record(record)
+    stimulus = first_beats(recording, model.params, choose_peaks(recording, peaks), beats)
+    if not len(stimulus.words):
+        raise EventsimError(
+            f"No beats were found in {recording.name}, so there is nothing to verify. "
+            "Check --lead and --unit, or name another recording."
+        )
+    if len(stimulus.words) < beats != DEFAULT_BEATS:
+        shortage = f"{recording.name} has only {len(stimulus.words):,} beats to verify."
+        warnings.warn(shortage, EventsimWarning, stacklevel=2)
+    progress("Running the golden model", 0, None)
+    script = recording_script(model, stimulus, learn)
+    with TemporaryDirectory(prefix="eventsim-") as scratch:
+        if sources is None:
+            progress("Writing Verilog", 0, None)
+            sources = write_verilog(scratch, model)[:1]
+        findings = play(script, sources, simulator, progress=progress)
+    return Verification(
+        recording=recording,
+        model=model,
+        simulator=simulator,
+        _findings=findings,
+        _energy=energy or EnergyModel(),
+    )
+
+
+def check_beat_count(beats: int) -> None:
+    if not 1 <= beats <= MAX_BEATS:
+        raise EventsimError(f"Cannot verify {beats} beats. Choose from 1 to {MAX_BEATS:,}.")
+
+
+def verilog_in(folder: Path) -> list[Path]:
+    sources = sorted(path for path in folder.glob("*.v") if path.is_file())
+    declaration = re.compile(rb"\bmodule\s+" + CORE_MODULE.encode() + rb"\b")
+    if not any(declaration.search(source.read_bytes()) for source in sources):
+        raise EventsimError(
+            f"No .v file in {folder} holds the module {CORE_MODULE}. "
+            "Give --rtl a folder that `eventsim verilog` wrote."
+        )
+    return sources
+
+
+def recording_script(model: Model, stimulus: Stimulus, learn: bool) -> Script:
+    """The weights are read, not loaded, so those that the Verilog holds are checked too."""
+    writer = ScriptWriter(model.params, model.weights)
+    writer.check_identity()
+    writer.check_weights()
+    writer.show(stimulus.words, stimulus.levels)
+    writer.check_weights()
+    stages = [Stage.GAIN] * bool(model.params.gaussian) + [Stage.STDP, Stage.REWARD]
+    labels = _provoking(stimulus.labels, model.params.output.classes)
+    for stage in stages if learn else []:
+        writer.restart()
+        # Unlike values, so that no field of a register can stand in for another.
+        writer.control(Control(stage, 0xACE1 + stage, 0x5EED, reward_slowdown=1, punish_slowdown=2))
+        writer.show(stimulus.words, stimulus.levels, labels)
+    return writer.script
+
+
+def _provoking(labels: np.ndarray, classes: int) -> np.ndarray:
+    """A trained model is seldom wrong, so some labels are made up to make sure that it learns."""
+    labels = labels.copy()
+    made_up = labels[::_WRONG_LABEL_EVERY]
+    made_up[:] = (1 + np.arange(len(made_up))) % classes
+    return labels
