@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
@@ -41,10 +42,10 @@ def annotation_file(result: Classification) -> bytes:
     """The five class letters are WFDB's own symbols for such beats."""
     if not len(result.samples):
         return _NO_ANNOTATIONS  # wfdb refuses to write it.
-    import wfdb
+    # wfdb is strict about names, and its deprecated uses of pandas are no news for our users.
+    with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        import wfdb
 
-    # wfdb is strict about names, so it writes under one of ours.
-    with TemporaryDirectory() as folder:
         rate_hz = result.recording.rate_hz
         wfdb.wrann("beats", "ann", result.samples, result.labels, fs=rate_hz, write_dir=folder)
         return Path(folder, "beats.ann").read_bytes()

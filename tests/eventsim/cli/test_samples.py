@@ -1,0 +1,88 @@
+"""The sample recordings, each through `classify` with the shipped model."""
+
+import csv
+
+import numpy as np
+import pytest
+
+from eventsim.score.detection import MATCH_WINDOW_S, match_peaks
+
+
+@pytest.fixture
+def classify(command, inputs, tmp_path):
+    def run(name, *options):
+        done = command("classify", inputs / name, *options, "-o", tmp_path / "out.csv", "--json")
+        assert done.status == 0, done.err
+        rows = list(csv.DictReader((tmp_path / "out.csv").read_text().splitlines()))
+        times_s = np.array([float(row["time_s"]) for row in rows])
+        samples = np.array([int(row["sample"]) for row in rows])
+        assert samples / done.json["rate_hz"] == pytest.approx(times_s, abs=1e-4)
+        return done.json, times_s, np.array([row["label"] for row in rows])
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "rate_hz"),
+    [
+        ("233-clean.csv", [], 360),
+        ("233-kaggle.csv", ["--fs", "360"], 360),
+        ("233-apple-watch-en.csv", [], 512),
+        ("233-apple-watch-de.csv", [], 512),
+        ("233-polar-sensor-logger.txt", [], 130),
+    ],
+)
+def test_each_layout_gives_the_reference_beats(classify, inputs, name, options, rate_hz):
+    summary, times_s, labels = classify(name, *options)
+    marks = np.loadtxt(inputs / "233-beats.csv", str, delimiter=",", skiprows=1)
+    in_ms = (1000 * marks[:, 0].astype(float), 1000 * times_s, 1000 * MATCH_WINDOW_S)
+    beats, found = match_peaks(*in_ms)
+    assert summary["rate_hz"] == pytest.approx(rate_hz, rel=0.002)
+    assert len(marks) - 2 <= len(beats) == len(times_s)
+    # Always answering N would score 0.73.
+    assert np.mean(labels[found] == marks[beats, 1]) > 0.85
+
+
+def test_decimal_commas_change_nothing(classify):
+    english, german = (classify(f"233-apple-watch-{tongue}.csv") for tongue in ("en", "de"))
+    assert all(map(np.array_equal, english[1:], german[1:]))
+
+
+def test_counts_without_a_rate_ask_for_it_and_take_rdann_labels(command, classify, inputs):
+    refused = command("classify", inputs / "233-kaggle.csv")
+    assert refused.status == 2 and "--fs" in refused.err
+    labels = inputs / "233-kaggle-annotations.txt"
+    summary, *_ = classify("233-kaggle.csv", "--fs", "360", "--labels", labels)
+    assert (summary["peaks"], summary["score"]["beats"]) == ("annotated", summary["beats"])
+
+
+def test_gaps_are_reported_and_make_no_beat_and_no_s(classify):
+    summary, times_s, labels = classify("233-gaps.csv")
+    stretches = [(round(each["start_s"]), round(each["stop_s"])) for each in summary["unreadable"]]
+    assert stretches == [(8, 10), (18, 22)]
+    assert any("unreadable" in warning for warning in summary["warnings"])
+    assert not any(((times_s > start) & (times_s < stop)).any() for start, stop in stretches)
+    assert len(labels) > 30 and "S" not in labels
+
+
+def test_polar_beats_agree_with_its_own_intervals(classify, inputs):
+    _, times_s, _ = classify("polar-h10-ecglogger.csv")
+    rows = csv.DictReader((inputs / "polar-h10-ecglogger.csv").read_text().splitlines())
+    strap_ms = np.cumsum([float(row["rr"]) for row in rows if row["rr"]])
+    ours_ms = 1000 * (times_s - times_s[0])
+    # The strap's intervals start a few beats before its trace, and it misses a few itself.
+    agreed = max(
+        len(match_peaks(strap_ms - first, ours_ms, 1000 * MATCH_WINDOW_S)[0])
+        for first in strap_ms[:5]
+    )
+    assert agreed >= 0.95 * max(len(strap_ms), len(ours_ms))
+
+
+def test_kardia_edf(classify):
+    summary, *_ = classify("kardia-1l.edf")
+    assert (summary["rate_hz"], summary["beats"]) == (300, pytest.approx(38, abs=2))
+
+
+def test_of_fifteen_leads_ii_is_chosen(classify):
+    summary, *_ = classify("rdsamp-15-leads.csv")
+    assert (summary["lead"], summary["rate_hz"]) == ("ii", 1000)
