@@ -6,13 +6,10 @@ from eventsim.beats.segment import Beats
 from eventsim.params.amplitude import Amplitude
 
 
-def baselines(samples: np.ndarray, steps: int) -> np.ndarray:
-    """Each beat's median, sought from its first sample by steps that halve down to one count."""
-    baseline = samples[:, :1].copy()
-    for step in reversed(range(steps)):
-        mostly_above = 2 * (samples > baseline).sum(axis=1, keepdims=True) > samples.shape[1]
-        baseline += np.where(mostly_above, 1 << step, -(1 << step))
-    return baseline
+def baselines(samples: np.ndarray, params: Amplitude) -> np.ndarray:
+    """Each beat's mean, with its first sample repeated so that the division is a shift."""
+    total = samples.sum(axis=1, keepdims=True) + params.padding * samples[:, :1]
+    return total >> params.mean_shift
 
 
 class AmplitudeFrontEnd:
@@ -24,7 +21,7 @@ class AmplitudeFrontEnd:
         """[beat, cell], for the recording's next beats."""
         params = self._params
         samples = beats.samples.astype(np.int32)
-        amplitude = samples - baselines(samples, params.baseline_steps)
+        amplitude = samples - baselines(samples, params)
         top = (1 << params.level_bits) - 1
         signs = [np.clip(part >> params.level_shift, 0, top) for part in (amplitude, -amplitude)]
         windows = np.stack([part.astype(np.uint8)[:, self._sample_of_cell] for part in signs], 2)

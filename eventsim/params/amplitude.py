@@ -14,8 +14,6 @@ class Amplitude(Section):
     decimation: Literal[1, 2, 4] = 4
     #: The paper's Q.
     overlapping_windows: Annotated[int, Range(1, 32)] = 7
-    #: Halving steps of the search for the beat's median, which is its baseline.
-    baseline_steps: Annotated[int, Range(1, 12)] = 7
     #: A level is 2^level_shift counts.
     level_shift: Annotated[int, Range(0, 8)] = 2
     level_bits: Annotated[int, Range(1, 8)] = 7
@@ -27,6 +25,15 @@ class Amplitude(Section):
     @property
     def samples(self) -> int:
         return BEAT_SPAN // self.decimation
+
+    @property
+    def mean_shift(self) -> int:
+        """The baseline is a mean of 2^mean_shift samples: the beat's, padded with its first."""
+        return (self.samples - 1).bit_length()
+
+    @property
+    def padding(self) -> int:
+        return (1 << self.mean_shift) - self.samples
 
     @property
     def windows(self) -> int:
@@ -47,9 +54,8 @@ class Amplitude(Section):
     @property
     def cycles(self) -> int:
         """Clocks that the chip takes from a beat's first word to its last level."""
-        search = self.baseline_steps * (self.samples + 3)
-        return 1 + self.samples + search + self.windows * self.window_length + 3
+        return 1 + self.samples + self.windows * self.window_length + 3
 
     @property
     def memory_accesses(self) -> int:
-        return (1 + self.baseline_steps) * self.samples + self.windows * self.window_length
+        return self.samples + self.windows * self.window_length

@@ -9,15 +9,13 @@ from amaranth.lib.wiring import In, Out
 
 from eventsim.params.amplitude import Amplitude
 from eventsim.params.ecg import SAMPLE_BITS
-from hdl.parts import clamped, delayed, delayed_flag, index_of, signed_sum, state_memory
+from hdl.parts import clamped, delayed, delayed_flag, index_of, state_memory
 
 
 class _Task(IntEnum):
     SKIP_RR = 0
     STORE = 1
-    COUNT = 2
-    SETTLE = 3
-    SEND = 4
+    SEND = 2
 
 
 class AmplitudeFrontEnd(wiring.Component):
@@ -51,38 +49,22 @@ class AmplitudeFrontEnd(wiring.Component):
             write.en.eq(self.beats.valid & (task == _Task.STORE)),
         ]
 
-        baseline = Signal(signed(SAMPLE_BITS + 1))
-        amplitude = delayed(m, read.data - baseline, "amplitude")
-        counted = delayed_flag(m, task == _Task.COUNT, "counted", 2)
-        above = Signal(range(params.samples + 1))
-        with m.If(counted[-1] & (amplitude > 0)):
-            m.d.sync += above.eq(above + 1)
+        total = Signal(signed(SAMPLE_BITS + params.mean_shift))
+        amplitude = delayed(m, read.data - total.shift_right(params.mean_shift), "amplitude")
 
-        step = Signal(params.baseline_steps)
         window, position = Signal(index_of(params.windows)), Signal(index_of(params.window_length))
         with m.Switch(task):
             with m.Case(_Task.SKIP_RR), m.If(self.beats.valid):
-                m.d.sync += [task.eq(_Task.STORE), step.eq(1 << (params.baseline_steps - 1))]
+                m.d.sync += task.eq(_Task.STORE)
             with m.Case(_Task.STORE), m.If(self.beats.valid):
-                m.d.sync += place.eq(place + 1)
-                with m.If(place == 0):
-                    m.d.sync += baseline.eq(self.beats.payload)
-                with m.If(last_place):
-                    m.d.sync += [task.eq(_Task.COUNT), place.eq(0)]
-            with m.Case(_Task.COUNT):
-                m.d.sync += place.eq(place + 1)
-                with m.If(last_place):
-                    m.d.sync += [task.eq(_Task.SETTLE), place.eq(0)]
-            with m.Case(_Task.SETTLE), m.If(~counted.any()):
-                # One halving step of the search for the median.
+                sample = self.beats.payload
+                padding = sample.shift_left(params.padding.bit_length() - 1)
                 m.d.sync += [
-                    baseline.eq(
-                        signed_sum(baseline.as_unsigned(), step, above <= params.samples // 2)
-                    ),
-                    above.eq(0),
-                    step.eq(step >> 1),
-                    task.eq(Mux(step[0], _Task.SEND, _Task.COUNT)),
+                    place.eq(place + 1),
+                    total.eq(Mux(place == 0, padding, total) + sample),
                 ]
+                with m.If(last_place):
+                    m.d.sync += [task.eq(_Task.SEND), place.eq(0)]
             with m.Case(_Task.SEND):
                 self._walk_windows(m, task, place, window, position)
 
