@@ -1,53 +1,186 @@
-"""The lean front end: each beat's difference from a running template, and its timing."""
+"""The lean front end: the golden twin of `hdl.frontend.template`."""
+
+from typing import Any
 
 import numpy as np
 
 from eventsim.beats.segment import Beats
-from eventsim.jit import kernel
+from eventsim.jit import kernel, rule
 from eventsim.params.ecg import RR_UNKNOWN
-from eventsim.params.template import Template
+from eventsim.params.template import (
+    FAST_RR,
+    LOG_FRACTION,
+    POINT_BITS,
+    SIZE_SHIFT,
+    TEMPLATE_FRACTION,
+    Measure,
+    Template,
+)
+
+_POINT_LIMIT = 1 << (POINT_BITS - 1)
+_MEASURES = len(Measure)
+#: The value of a measure that does not apply, which is under every threshold.
+_SILENT = -1 << 16
+_STATE = np.dtype([(name, np.int64) for name in ("age", "mean", "previous_rr", "irregularity")])
 
 
 class TemplateFrontEnd:
     def __init__(self, params: Template) -> None:
-        self._params = params
-        self._template = np.zeros(params.samples, np.int64)
-        self._state = np.zeros(2, np.int64)
+        numbers = {name: value for name, value in vars(params).items() if isinstance(value, int)}
+        self._params = np.array([tuple(numbers.values())], [(name, np.int64) for name in numbers])
+        self._rhythm_cells = np.array(params.rhythm_cells, np.int64).reshape(-1, 2)
+        self._state = np.zeros(1, _STATE)
+        self._template = np.zeros(params.points, np.int64)
+        self._spreads = np.zeros(params.points, np.int64)
 
     def levels(self, beats: Beats) -> np.ndarray:
         """[beat, cell], for the recording's next beats."""
-        params = self._params
-        levels = np.zeros((len(beats.rr), params.windows * params.window_length), np.uint8)
-        top = (1 << params.level_bits) - 1
-        _encode(self._state, self._template, beats.rr, beats.samples, top, levels)
-        return levels
+        memories = self._state, self._template, self._spreads
+        rr, samples = beats.rr.astype(np.int64), np.ascontiguousarray(beats.samples, np.int16)
+        return _encode(self._params, self._rhythm_cells, memories, rr, samples)
 
 
 @kernel
 def _encode(
-    state: np.ndarray,
-    template: np.ndarray,
-    rr: np.ndarray,
+    settings: np.ndarray,
+    rhythm_cells: np.ndarray,
+    memories: tuple[np.ndarray, np.ndarray, np.ndarray],
+    intervals: np.ndarray,
     samples: np.ndarray,
-    top: int,
-    levels: np.ndarray,
+) -> np.ndarray:
+    states, template, spreads = memories
+    params, state = settings[0], states[0]
+    shape_cells = 2 * params.points
+    levels = np.zeros((len(intervals), shape_cells + len(rhythm_cells)), np.uint8)
+    points, measures = np.zeros(params.points, np.int64), np.zeros(_MEASURES, np.int64)
+    for beat, rr in enumerate(intervals):
+        if state.mean == 0:
+            state.mean = rr << params.mean_shift
+        _find_points(params, samples[beat], points)
+        if state.age == 0:
+            _start_template(params, points, template, spreads)
+        else:
+            _compare_shape(params, points, template, spreads, levels[beat])
+            if not _is_premature(params, state, rr):
+                _follow_shape(params, state, points, template, spreads)
+        _measure_rhythm(params, state, rr, measures)
+        for cell, (measure, threshold) in enumerate(rhythm_cells):
+            level = (measures[measure] - threshold) >> params.rhythm_shift
+            levels[beat, shape_cells + cell] = min(max(level, 0), params.rhythm_top)
+        _follow_rhythm(params, state, rr)
+        state.age += 1
+    return levels
+
+
+@rule
+def _magnitude(value: int) -> int:
+    return ~value if value < 0 else value
+
+
+@rule
+def _log(value: int) -> int:
+    """16·log2 of a magnitude, straight between powers of two. Zero counts as one."""
+    magnitude, octaves = max(_magnitude(value), 1), 0
+    for step in (8, 4, 2, 1):
+        octaves += step * (magnitude >> (octaves + step) != 0)
+    return ((octaves - 1) << LOG_FRACTION) + (magnitude << LOG_FRACTION >> octaves)
+
+
+@rule
+def _find_points(params: Any, samples: np.ndarray, points: np.ndarray) -> None:
+    """Take the baseline from each sample, and add them up in pairs."""
+    baseline = np.int64(samples[0]) << params.baseline_shift
+    for point in range(len(points)):
+        pair = 0
+        for index in (2 * point + 1, 2 * point + 2):
+            wave = samples[index] - (baseline >> params.baseline_shift)
+            baseline += wave
+            pair += wave
+        points[point] = min(max(pair, -_POINT_LIMIT), _POINT_LIMIT - 1)
+
+
+@rule
+def _total_magnitude(template: np.ndarray) -> int:
+    total = 0
+    for usual in template:
+        total += _magnitude(usual >> TEMPLATE_FRACTION)
+    return total
+
+
+@rule
+def _start_template(
+    params: Any, points: np.ndarray, template: np.ndarray, spreads: np.ndarray
 ) -> None:
-    for beat in range(len(rr)):
-        shape = 16 * (samples[beat] - samples[beat].sum() // len(template))
-        if state[0] == 0:
-            template[:] = shape
-        state[0] = 1
-        early = 0
-        if rr[beat] != RR_UNKNOWN:
-            state[1] += (16 * rr[beat] - state[1]) >> (4 if state[1] else 0)
-            early = 32 - 512 * rr[beat] // state[1]
-        size = np.abs(template).sum() // len(template) + 16
-        difference = shape - template
-        for pair in range(len(template) // 2):
-            both = difference[2 * pair] + difference[2 * pair + 1]
-            levels[beat, 2 * pair + (both < 0)] = min(abs(both) // (2 * size), top)
-        for cell in range(15):
-            levels[beat, -16 + cell] = min(2 * (early > cell + 1), top)
-        levels[beat, -1] = top
-        if early < 3:
-            template += np.sign(difference) * (1 + (size >> 5))
+    for point, value in enumerate(points):
+        template[point] = value << TEMPLATE_FRACTION
+        spreads[point] = max(_log(value) - params.first_spread_margin, 0)
+
+
+@rule
+def _compare_shape(
+    params: Any, points: np.ndarray, template: np.ndarray, spreads: np.ndarray, levels: np.ndarray
+) -> None:
+    """A point's first cell fires for a move the way the template points, its second against."""
+    floor = _log(_total_magnitude(template) >> SIZE_SHIFT) - params.spread_floor
+    for point, usual in enumerate(template):
+        difference = points[point] - (usual >> TEMPLATE_FRACTION)
+        excess = _log(difference) - max(spreads[point], floor) - params.spread_margin
+        level = min(max(excess >> params.shape_shift, 0), (1 << params.level_bits) - 1)
+        levels[2 * point + ((difference < 0) != (usual < 0))] = level
+
+
+@rule
+def _follow_shape(
+    params: Any, state: Any, points: np.ndarray, template: np.ndarray, spreads: np.ndarray
+) -> None:
+    """Steps of a fixed size settle at the median, which a few odd beats cannot move far."""
+    shift = params.warm_up_step_shift if state.age < params.warm_up_beats else params.step_shift
+    step = (_total_magnitude(template) >> shift) + 1
+    for point, usual in enumerate(template):
+        difference = points[point] - (usual >> TEMPLATE_FRACTION)
+        template[point] += -step if difference < 0 else step
+        spreads[point] = _followed_spread(params, state, spreads[point], difference)
+
+
+@rule
+def _followed_spread(params: Any, state: Any, spread: int, difference: int) -> int:
+    step = params.warm_up_spread_step if state.age < params.warm_up_beats else params.spread_step
+    return spread + step if _log(difference) > spread else max(spread - step, 0)
+
+
+@rule
+def _is_premature(params: Any, state: Any, rr: int) -> bool:
+    mean = state.mean >> params.mean_shift
+    return rr != RR_UNKNOWN and mean - rr > mean >> params.premature_shift
+
+
+@rule
+def _measure_rhythm(params: Any, state: Any, rr: int, measures: np.ndarray) -> None:
+    for measure in range(_MEASURES):
+        measures[measure] = _SILENT
+    measures[Measure.BIAS.value] = 0
+    if rr == RR_UNKNOWN or state.age == 0:
+        return
+    mean = state.mean >> params.mean_shift
+    if rr <= mean:
+        usual = max(state.irregularity, _log(mean) - params.irregularity_floor)
+        measures[Measure.EARLY.value] = _log(mean - rr) - _log(mean)
+        measures[Measure.SURPRISE.value] = _log(mean - rr) - usual
+    else:
+        measures[Measure.LATE.value] = _log(mean - rr) - _log(mean)
+    if rr <= state.previous_rr:
+        measures[Measure.SUDDEN.value] = _log(state.previous_rr - rr) - _log(mean)
+    if rr <= FAST_RR:
+        measures[Measure.FAST.value] = _log(FAST_RR - rr)
+    measures[Measure.IRREGULAR.value] = state.irregularity - _log(mean)
+
+
+@rule
+def _follow_rhythm(params: Any, state: Any, rr: int) -> None:
+    state.previous_rr = rr
+    if state.age == 0:
+        state.irregularity = params.first_irregularity
+    elif rr != RR_UNKNOWN:
+        early = (state.mean >> params.mean_shift) - rr
+        state.irregularity = _followed_spread(params, state, state.irregularity, early)
+        state.mean -= early

@@ -16,6 +16,8 @@ Slowdown = Annotated[int, Range(0, MAX_SLOWDOWN)]
 class Schedule(Section):
     #: Beats of each class drawn from the pool.
     pool_beats: PerClass = (150, 75, 150, 13, 7)
+    #: An epoch shows this many of those, drawn afresh. None shows each once.
+    pool_draws: PerClass | None = None
     #: An epoch shows this many of the patient's beats of each class, drawn afresh ...
     patient_beats: PerClass = (300, 100, 100, 50, 0)
     #: ... but no beat more often than this.
@@ -30,3 +32,5 @@ class Schedule(Section):
     #: Adapting a trained model: passes over the patient's beats, and how much slower they teach.
     adapt_epochs: Epochs = 4
     adapt_slowdown: Slowdown = 1
+    #: End full training by adapting, so that the patient's own beats have the last word.
+    ends_by_adapting: bool = False

@@ -1,6 +1,7 @@
 """Training as epochs that the chip could run: gains, then STDP with inhibition, then R-STDP."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -45,24 +46,30 @@ class Trainer:
             for epoch in range(schedule.reward_epochs)
         ]
         for done, (stage, slowdown) in enumerate(plan, 1):
-            self._run(stage, slowdown, Examples.joined([pool, self._drawn(patient)]))
+            shown = [self._drawn(pool, schedule.pool_draws)]
+            shown += [self._drawn(patient, schedule.patient_beats)]
+            self._run(stage, slowdown, Examples.joined(shown))
             progress("Training", done, len(plan))
+        if schedule.ends_by_adapting and len(patient.labels):
+            self.adapt(patient, progress)
 
     def adapt(self, patient: Examples, progress: Progress = quiet) -> None:
         """R-STDP on the patient's beats alone."""
         schedule = self._params.schedule
         for epoch in range(schedule.adapt_epochs):
-            self._run(Stage.REWARD, schedule.adapt_slowdown, self._drawn(patient))
+            shown = self._drawn(patient, schedule.patient_beats)
+            self._run(Stage.REWARD, schedule.adapt_slowdown, shown)
             progress("Adapting", epoch + 1, schedule.adapt_epochs)
 
-    def _drawn(self, patient: Examples) -> Examples:
-        """One epoch's share of the patient's beats, in which rare classes repeat."""
-        schedule = self._params.schedule
-        chosen = []
-        for label, wanted in enumerate(schedule.patient_beats):
-            own = self._random.permutation(np.flatnonzero(patient.labels == label))
-            chosen.append(np.resize(own, min(wanted, len(own) * schedule.max_repeats)))
-        return patient.take(np.concatenate(chosen))
+    def _drawn(self, beats: Examples, per_class: Sequence[int] | None) -> Examples:
+        """One epoch's share of some beats, in which rare classes repeat."""
+        if per_class is None:
+            return beats
+        repeats, chosen = self._params.schedule.max_repeats, []
+        for label, wanted in enumerate(per_class):
+            own = self._random.permutation(np.flatnonzero(beats.labels == label))
+            chosen.append(np.resize(own, min(wanted, len(own) * repeats)))
+        return beats.take(np.concatenate(chosen))
 
     def _slowed(self, slowdown: int, share: float) -> int:
         if self._params.schedule.balance_rates:

@@ -1,0 +1,50 @@
+"""The lean front end in hardware: the twin of `eventsim.beats.template`."""
+
+from typing import Any
+
+from amaranth import EnableInserter, Module, Signal, signed
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from eventsim.params.ecg import SAMPLE_BITS
+from eventsim.params.template import Template
+from hdl.frontend.template_pipeline import Pipeline
+
+
+class TemplateFrontEnd(wiring.Component):
+    """Takes a beat's RR word and samples, and sends every cell's level.
+
+    Levels start while samples still arrive, and a pause on either stream halts both. With none,
+    `params.cycles` clocks pass from the RR word to the last level, in whose clock the next RR word
+    can be taken.
+    """
+
+    beats: stream.Interface
+    levels: stream.Interface
+
+    def __init__(self, params: Template) -> None:
+        self._params = params
+        super().__init__(
+            {
+                "beats": In(stream.Signature(signed(SAMPLE_BITS))),
+                "levels": Out(stream.Signature(params.level_bits)),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        advance = Signal()
+        pipeline = Pipeline(self._params)
+        m.submodules.pipeline = EnableInserter(advance)(pipeline)
+        has_room = ~self.levels.valid | self.levels.ready
+        m.d.comb += [
+            pipeline.word.eq(self.beats.payload),
+            self.beats.ready.eq(has_room & pipeline.takes_word),
+            advance.eq(has_room & (self.beats.valid | ~pipeline.takes_word)),
+        ]
+        with m.If(has_room):
+            m.d.sync += [
+                self.levels.valid.eq(advance & pipeline.has_level),
+                self.levels.payload.eq(pipeline.level),
+            ]
+        return m

@@ -1,0 +1,116 @@
+"""What the lean front end remembers of a patient: the template, and the spread about it.
+
+Reset clears neither memory. The first beat after it is `fresh`, and overwrites both.
+"""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal, signed
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from eventsim.params.template import (
+    LOG_FRACTION,
+    MAX_POINTS,
+    POINT_BITS,
+    TEMPLATE_FRACTION,
+    Template,
+)
+from hdl.frontend.template_points import magnitude
+from hdl.parts import clamped, state_memory
+
+#: A step can carry a template point past the greatest point, so it has a bit to spare.
+USUAL = signed(POINT_BITS + 1)
+DIFFERENCE = signed(USUAL.width + 1)
+LOG_BITS = (DIFFERENCE.width - 2).bit_length() + LOG_FRACTION
+_ADDRESS_BITS = MAX_POINTS.bit_length()
+
+
+class _PointMemory(wiring.Component):
+    """A word for each point. What is read holds from the next clock until the next `read`."""
+
+    fresh: In(1)
+    #: The beat is one of the first, which take larger steps.
+    warm: In(1)
+    read: In(1)
+    reading: In(_ADDRESS_BITS)
+    write: In(1)
+    writing: In(_ADDRESS_BITS)
+
+    def __init__(self, params: Template) -> None:
+        self._params = params
+        super().__init__()
+
+    def _stored(self, m: Module, new: Signal) -> Any:
+        m.submodules.words = words = state_memory(new.shape(), 1 << _ADDRESS_BITS)
+        reader, writer = words.read_port(), words.write_port()
+        m.d.comb += [
+            reader.en.eq(self.read),
+            reader.addr.eq(self.reading),
+            writer.en.eq(self.write),
+            writer.addr.eq(self.writing),
+            writer.data.eq(new),
+        ]
+        return reader.data
+
+
+class Shape(_PointMemory):
+    """The template. `write` moves the point whose `difference` was shown a clock earlier."""
+
+    usual: Out(USUAL)
+    difference: In(DIFFERENCE)
+    #: The sum of the magnitudes written since `recount`. `start` takes a beat's step from it.
+    total: Out(POINT_BITS + _ADDRESS_BITS)
+    recount: In(1)
+    start: In(1)
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        params, total = self._params, self.total
+        moved = Signal(signed(USUAL.width + TEMPLATE_FRACTION), reset_less=True)
+        point = self._stored(m, moved)
+        m.d.comb += self.usual.eq(Mux(self.fresh, 0, point[TEMPLATE_FRACTION:]))
+
+        step = Signal(
+            len(total) - min(params.step_shift, params.warm_up_step_shift), reset_less=True
+        )
+        with m.If(self.start):
+            m.d.sync += step.eq(
+                Mux(self.warm, total[params.warm_up_step_shift :], total[params.step_shift :])
+            )
+        # The complement going down, and the carry going up, each add one to the step.
+        down = self.difference[-1]
+        stepped = (Cat(1, point) + Cat(~down, step ^ down.replicate(len(moved))))[1:]
+        m.d.sync += moved.eq(Mux(self.fresh, self.difference << TEMPLATE_FRACTION, stepped))
+
+        with m.If(self.recount):
+            m.d.sync += total.eq(0)
+        with m.Elif(self.write):
+            m.d.sync += total.eq(total + magnitude(moved[TEMPLATE_FRACTION:]))
+        return m
+
+
+class Spreads(_PointMemory):
+    """Running medians of logarithms. `write` moves the `spread` last read towards `log`."""
+
+    spread: Out(LOG_BITS)
+    log: In(LOG_BITS)
+    #: The spread being written is the rhythm's irregularity.
+    rhythm: In(1)
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        params = self._params
+        moved = Signal(LOG_BITS)
+        m.d.comb += self.spread.eq(self._stored(m, moved))
+        up = Mux(self.warm, params.warm_up_spread_step, params.spread_step)
+        down = Mux(self.warm, -params.warm_up_spread_step, -params.spread_step)
+        change = Mux(self.fresh, -params.first_spread_margin, Mux(self.log > self.spread, up, down))
+        total = Signal(signed(LOG_BITS + 1))
+        m.d.comb += [
+            total.eq(Mux(self.fresh, self.log, self.spread) + change),
+            moved.eq(
+                Mux(self.fresh & self.rhythm, params.first_irregularity, clamped(total, LOG_BITS))
+            ),
+        ]
+        return m

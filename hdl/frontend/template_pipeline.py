@@ -1,0 +1,221 @@
+"""The lean front end's pipeline, through which one task passes each clock.
+
+Stage 0 picks an operand, 1 subtracts, 2 takes the logarithm and picks its reference, 3 subtracts
+reference and threshold and writes the memories, and 4 makes the level.
+"""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal, signed
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from eventsim.params.ecg import RR_BITS, RR_UNKNOWN, SAMPLE_BITS
+from eventsim.params.template import FAST_RR, POINT_BITS, SIZE_SHIFT, Template
+from hdl.frontend.template_memories import DIFFERENCE, LOG_BITS, Shape, Spreads
+from hdl.frontend.template_points import Points, logarithm, magnitude
+from hdl.frontend.template_program import (
+    CELL_TASKS,
+    MEASURE_TASKS,
+    SHAPE_TASKS,
+    THRESHOLD_STAGE,
+    Task,
+    program,
+)
+from hdl.parts import clamped
+
+_STAGES = 5
+
+
+class Pipeline(wiring.Component):
+    """Never waits: whoever owns it holds its clock enable low instead."""
+
+    word: Signal
+    takes_word: Signal
+    level: Signal
+    has_level: Signal
+
+    def __init__(self, params: Template) -> None:
+        self._params = params
+        self._tasks = [Signal(Task, name=f"task_{stage}") for stage in range(_STAGES)]
+        self._threshold = Signal(signed(LOG_BITS))
+        self._clock = Signal(range(params.cycles - 1))
+        self._age = Signal(range(params.warm_up_beats + 1))
+        self._known = Signal()
+        self._difference = Signal(DIFFERENCE, reset_less=True)
+        self._shape, self._spreads = Shape(params), Spreads(params)
+        super().__init__(
+            {
+                "word": In(signed(SAMPLE_BITS)),
+                "takes_word": Out(1, init=1),
+                "level": Out(params.level_bits),
+                "has_level": Out(1),
+            }
+        )
+
+    def _at(self, stage: int, *tasks: Task) -> Any:
+        return self._tasks[stage].as_value().matches(*tasks)
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.shape, m.submodules.spreads = self._shape, self._spreads
+        self._sequence(m)
+        self._drive_memories(m, self._subtract(m))
+        self._make_level(m, self._compare(m))
+        return m
+
+    def _sequence(self, m: Module) -> None:
+        params, clock, tasks = self._params, self._clock, self._tasks
+        steps = program(params)
+        m.d.sync += [clock.eq(clock + 1), tasks[0].eq(Task.IDLE)]
+        m.d.sync += [tasks[stage].eq(tasks[stage - 1]) for stage in range(1, _STAGES)]
+        with m.Switch(clock):
+            for issued, (task, _) in enumerate(steps[1:]):
+                with m.Case(issued):
+                    m.d.sync += tasks[0].eq(task)
+        m.d.sync += self._threshold.eq(params.spread_margin)
+        with m.Switch(clock):
+            for issued, (task, threshold) in enumerate(steps, THRESHOLD_STAGE - 1):
+                if task in CELL_TASKS:
+                    with m.Case(issued):
+                        m.d.sync += self._threshold.eq(threshold)
+        with m.If(clock == params.samples):
+            m.d.sync += self.takes_word.eq(0)
+        with m.If(self._at(3, Task.FOLLOW)):
+            m.d.sync += [clock.eq(0), self.takes_word.eq(1)]
+            m.d.sync += self._age.eq(self._age + (self._age != params.warm_up_beats))
+
+    def _subtract(self, m: Module) -> Signal:
+        """Stages 0 and 1, and the intervals. Returns whether the beat is premature."""
+        params, at, difference = self._params, self._at, self._difference
+        m.submodules.points = points = Points(params.baseline_shift)
+        m.d.comb += [
+            points.sample.eq(self.word),
+            points.first.eq(at(0, Task.SIZE)),
+            points.second.eq(self._clock[0]),
+        ]
+        rr, previous_rr = Signal(RR_BITS, init=RR_UNKNOWN), Signal(RR_BITS, reset_less=True)
+        fine_mean, has_mean = Signal(RR_BITS + params.mean_shift, reset_less=True), Signal()
+        mean = fine_mean[params.mean_shift :]
+        with m.If(self._clock == 0):
+            m.d.sync += [rr.eq(self.word), previous_rr.eq(rr)]
+        m.d.sync += self._known.eq(rr != RR_UNKNOWN)
+        with m.If(~has_mean):
+            m.d.sync += [fine_mean.eq(rr << params.mean_shift), has_mean.eq(rr != RR_UNKNOWN)]
+        with m.Elif(at(2, Task.FOLLOW) & self._known):
+            m.d.sync += fine_mean.eq(fine_mean - difference)
+
+        operand = Signal(signed(POINT_BITS + 1), reset_less=True)
+        with m.Switch(self._tasks[0]):
+            with m.Case(Task.ALONG):
+                m.d.sync += operand.eq(points.point)
+            with m.Case(Task.AGAINST):
+                pass
+            with m.Case(Task.SIZE):
+                m.d.sync += operand.eq(self._shape.total[SIZE_SHIFT:])
+            with m.Case(Task.SUDDEN):
+                m.d.sync += operand.eq(previous_rr)
+            with m.Case(Task.FAST):
+                m.d.sync += operand.eq(FAST_RR)
+            with m.Default():
+                m.d.sync += operand.eq(mean)
+        other = Mux(at(1, *SHAPE_TASKS), self._shape.usual, Mux(at(1, Task.SIZE, Task.MEAN), 0, rr))
+        m.d.sync += difference.eq(operand - other)
+
+        premature = Signal(reset_less=True)
+        with m.If(at(2, Task.GATE)):
+            m.d.sync += premature.eq(self._known & (difference > mean[params.premature_shift :]))
+        return premature
+
+    def _drive_memories(self, m: Module, premature: Signal) -> None:
+        params, at, shape, spreads = self._params, self._at, self._shape, self._spreads
+        fresh, warm = self._age == 0, self._age != params.warm_up_beats
+        # The irregularity is kept as the spread of a point after the last.
+        reading = Signal(range(params.points + 1))
+        writing = Signal.like(reading, reset_less=True)
+        with m.If(at(0, Task.AGAINST)):
+            m.d.sync += reading.eq(reading + 1)
+        with m.If(at(3, Task.FOLLOW)):
+            m.d.sync += reading.eq(0)
+        opens_point = at(2, Task.GATE, Task.AGAINST)
+        with m.If(opens_point):
+            m.d.sync += writing.eq(reading)
+        follows_point = at(3, Task.ALONG) & ~premature
+        for memory in (shape, spreads):
+            m.d.comb += [
+                memory.fresh.eq(fresh),
+                memory.warm.eq(warm),
+                memory.reading.eq(reading),
+                memory.writing.eq(writing),
+            ]
+        m.d.comb += [
+            shape.read.eq(at(0, Task.ALONG)),
+            shape.difference.eq(self._difference),
+            shape.start.eq(at(0, Task.SIZE)),
+            shape.recount.eq(at(3, Task.GATE) & ~premature),
+            shape.write.eq(follows_point),
+            spreads.read.eq(opens_point),
+            spreads.rhythm.eq(at(3, Task.FOLLOW)),
+            spreads.write.eq(follows_point | at(3, Task.FOLLOW) & (self._known | fresh)),
+        ]
+
+    def _compare(self, m: Module) -> Signal:
+        """Stages 2 and 3. Returns how far a cell's measure is beyond its threshold."""
+        params, at, spread = self._params, self._at, self._spreads.spread
+        log = Signal(LOG_BITS, reset_less=True)
+        measured = logarithm(m, magnitude(self._difference))
+        m.d.sync += log.eq(Mux(at(2, Task.IRREGULAR), spread, measured))
+        m.d.comb += self._spreads.log.eq(log)
+
+        log_size, log_mean = (
+            Signal(LOG_BITS, name=name, reset_less=True) for name in ("log_size", "log_mean")
+        )
+        with m.If(at(3, Task.SIZE)):
+            m.d.sync += log_size.eq(log)
+        with m.If(at(3, Task.MEAN)):
+            m.d.sync += log_mean.eq(log)
+        floor, reference = (
+            Signal(signed(LOG_BITS + 1), name=name, reset_less=True)
+            for name in ("floor", "reference")
+        )
+        in_shape = at(1, *SHAPE_TASKS)
+        depth = Mux(at(1, Task.SURPRISE), -params.irregularity_floor, 0)
+        m.d.sync += floor.eq(
+            Mux(in_shape, log_size, log_mean) + Mux(in_shape, -params.spread_floor, depth)
+        )
+        m.d.sync += reference.eq(floor)
+        with m.If(at(2, *SHAPE_TASKS, Task.SURPRISE) & (spread > floor)):
+            m.d.sync += reference.eq(spread)
+        with m.If(at(2, Task.FAST)):
+            m.d.sync += reference.eq(0)
+        excess = Signal(signed(LOG_BITS + 2), reset_less=True)
+        m.d.sync += excess.eq(log - (reference + self._threshold))
+        return excess
+
+    def _make_level(self, m: Module, excess: Signal) -> None:
+        """Stage 4, and the sign in stage 2 that decides whether a cell may fire."""
+        params, at, negative = self._params, self._at, self._difference[-1]
+        against, applies = Signal(reset_less=True), Signal(2, reset_less=True)
+        m.d.sync += against.eq(negative ^ self._shape.usual[-1])
+        right_way = Signal()
+        with m.Switch(self._tasks[2]):
+            with m.Case(Task.ALONG):
+                m.d.comb += right_way.eq(negative == self._shape.usual[-1])
+            with m.Case(Task.AGAINST):
+                m.d.comb += right_way.eq(against)
+            with m.Case(Task.IRREGULAR):
+                m.d.comb += right_way.eq(self._known)
+            with m.Case(*MEASURE_TASKS):
+                m.d.comb += right_way.eq(self._known & (negative == at(2, Task.LATE)))
+        m.d.sync += applies.eq(Cat(right_way & (self._age != 0), applies))
+
+        rhythm = clamped(excess.shift_right(params.rhythm_shift), params.level_bits)
+        with m.If(at(4, Task.BIAS)):
+            m.d.comb += self.level.eq(1)
+        with m.Elif(applies[-1] & at(4, *SHAPE_TASKS)):
+            m.d.comb += self.level.eq(
+                clamped(excess.shift_right(params.shape_shift), params.level_bits)
+            )
+        with m.Elif(applies[-1]):
+            m.d.comb += self.level.eq(Mux(rhythm > params.rhythm_top, params.rhythm_top, rhythm))
+        m.d.comb += self.has_level.eq(at(4, *CELL_TASKS))
