@@ -8,12 +8,11 @@ from eventsim.jit import rule
 from eventsim.params import tables
 from eventsim.params.formats import EXPONENTIAL_FRACTION, INTERVAL_FRACTION, RANDOM_MASK, SILENT
 from eventsim.params.network import Parameters
-from eventsim.spikes.queue import EventQueue, Phase, push
+from eventsim.spikes.queue import EventQueue, schedule
 from eventsim.spikes.random import congruential, draw, xorshift
 
 
 class Cells(NamedTuple):
-    ticks: int
     poisson: bool
     interval_by_level: np.ndarray
     exponential: np.ndarray
@@ -23,7 +22,6 @@ class Cells(NamedTuple):
 
 def make_cells(params: Parameters) -> Cells:
     return Cells(
-        ticks=params.ticks,
         poisson=params.encoder.process == "poisson",
         interval_by_level=np.array(tables.intervals(params.encoder, params.front_end.level_bits)),
         exponential=np.array(tables.exponentials()),
@@ -42,12 +40,6 @@ def _poisson_gap(cells: Cells, cell: int) -> int:
 
 
 @rule
-def _schedule(cells: Cells, queue: EventQueue, cell: int, tick: int) -> None:
-    if tick < cells.ticks:
-        push(queue, tick, Phase.ENCODE, cell)
-
-
-@rule
 def start_cells(cells: Cells, queue: EventQueue, levels: np.ndarray, key: int) -> None:
     """Schedule first spikes. `key` alone decides the beat's random numbers."""
     for cell in range(len(levels)):
@@ -58,10 +50,10 @@ def start_cells(cells: Cells, queue: EventQueue, levels: np.ndarray, key: int) -
         if interval != SILENT:
             cells.interval[cell] = interval
             first = _poisson_gap(cells, cell) if cells.poisson else interval >> 1
-            _schedule(cells, queue, cell, first)
+            schedule(queue, first, cell)
 
 
 @rule
 def schedule_next(cells: Cells, queue: EventQueue, cell: int, tick: int) -> None:
     wait = 1 + _poisson_gap(cells, cell) if cells.poisson else cells.interval[cell]
-    _schedule(cells, queue, cell, tick + wait)
+    schedule(queue, tick + wait, cell)

@@ -18,9 +18,10 @@ class GaussianLayer(NamedTuple):
     bell: np.ndarray
     #: Empty when the network has no Gaussian layer.
     beta: np.ndarray
+    #: Without the layer it stays 1, and every spike passes.
     gain: np.ndarray
+    #: Its whole part counts the neuron's spikes.
     charge: np.ndarray
-    window_spikes: np.ndarray
 
 
 def make_gaussian(params: Parameters, beta: np.ndarray) -> GaussianLayer:
@@ -29,9 +30,8 @@ def make_gaussian(params: Parameters, beta: np.ndarray) -> GaussianLayer:
         fall=params.gaussian.fall if params.gaussian else 0,
         bell=np.array(tables.bell(params.front_end.window_length)),
         beta=beta,
-        gain=np.zeros(params.cells, np.int64),
+        gain=np.full(params.cells, _FULL, np.int64),
         charge=np.zeros(params.cells, np.int64),
-        window_spikes=np.zeros(len(beta), np.int64),
     )
 
 
@@ -51,7 +51,6 @@ def trained_beta(beta: int, spikes: int, rise: int, fall: int) -> int:
 def start_gaussian(layer: GaussianLayer) -> None:
     length = len(layer.bell)
     for window in range(len(layer.beta)):
-        layer.window_spikes[window] = 0
         for i in range(length):
             layer.gain[window * length + i] = gaussian_gain(layer.beta[window], layer.bell[i])
             layer.charge[window * length + i] = _FULL // 2
@@ -60,13 +59,17 @@ def start_gaussian(layer: GaussianLayer) -> None:
 @rule
 def passes(layer: GaussianLayer, cell: int) -> bool:
     """Take the cell's spike, and tell whether its neuron fires."""
-    charge = layer.charge[cell] + layer.gain[cell]
-    layer.charge[cell] = charge & (_FULL - 1)
-    return charge >= _FULL
+    before = layer.charge[cell]
+    after = before + layer.gain[cell]
+    layer.charge[cell] = after
+    return after >> GAIN_FRACTION != before >> GAIN_FRACTION
 
 
 @rule
 def train_gains(layer: GaussianLayer) -> None:
+    length = len(layer.bell)
     for window in range(len(layer.beta)):
-        spikes = layer.window_spikes[window]
+        spikes = 0
+        for cell in range(window * length, (window + 1) * length):
+            spikes += layer.charge[cell] >> GAIN_FRACTION
         layer.beta[window] = trained_beta(layer.beta[window], spikes, layer.rise, layer.fall)

@@ -6,124 +6,112 @@ import numpy as np
 
 from eventsim.jit import rule
 from eventsim.model.weights import Weights
-from eventsim.params import tables
 from eventsim.params.formats import Layer
 from eventsim.params.network import LifCoreParameters
-from eventsim.spikes import lif, plasticity
-from eventsim.spikes.lif import NEVER
-from eventsim.spikes.monitor import Monitor, note_events, note_spike, note_updates
+from eventsim.spikes import lanes, lif, stdp
+from eventsim.spikes.monitor import Monitor, note_events, note_spikes
 from eventsim.spikes.queue import EventQueue, Phase, push
-from eventsim.spikes.random import draw, xorshift
+from eventsim.spikes.wiring import Wiring, make_wiring
 
 
 class HiddenLayer(NamedTuple):
-    inputs: int
-    size: int
+    #: The layer whose spikes are the inputs.
+    origin: Layer
     strength_shift: int
-    dropout_threshold: int
+    wiring: Wiring
     neurons: lif.Neurons
-    rules: plasticity.HiddenRules
-    weights: np.ndarray
-    inhibitory: np.ndarray
-    window_of_input: np.ndarray
-    trace: np.ndarray
-    last_pre: np.ndarray
-    last_post: np.ndarray
-    #: By neuron: whether its inhibitory neuron is on.
-    inhibits: np.ndarray
+    synapses: stdp.Synapses
+    #: By block: whether it waits for this tick's FIRE.
+    due: np.ndarray
+
+    def learnt(self) -> tuple[np.ndarray, np.ndarray]:
+        """Views of the excitatory and the inhibitory weights, without their padding."""
+        size = self.wiring.size
+        return self.synapses.weights[:, :size], self.synapses.inhibitory[:, :size]
 
 
-def make_hidden(core: LifCoreParameters, weights: Weights) -> HiddenLayer:
-    hidden = core.hidden
+def make_hidden(core: LifCoreParameters, weights: Weights, origin: Layer) -> HiddenLayer:
+    hidden, wiring = core.hidden, make_wiring(core)
     return HiddenLayer(
-        inputs=core.inputs,
-        size=hidden.neurons,
+        origin=origin,
         strength_shift=hidden.inhibition.strength_shift,
-        dropout_threshold=tables.dropout_threshold(hidden.inhibition),
-        neurons=lif.make_neurons(hidden.neuron, core.windows, hidden.neurons, core.ticks),
-        rules=plasticity.make_hidden_rules(hidden, core.ticks),
-        weights=weights.hidden,
-        inhibitory=weights.inhibitory,
-        window_of_input=np.arange(core.all_inputs) // core.inputs,
-        trace=np.zeros(core.all_inputs, np.int64),
-        last_pre=np.zeros(core.all_inputs, np.int64),
-        last_post=np.zeros(core.all_neurons, np.int64),
-        inhibits=np.zeros(core.all_neurons, np.bool_),
+        wiring=wiring,
+        neurons=lif.make_neurons(hidden.neuron, core.windows * wiring.blocks, core.ticks),
+        synapses=stdp.make_synapses(core, weights),
+        due=np.zeros(core.windows * wiring.blocks, np.int64),
     )
 
 
 @rule
 def start_hidden(layer: HiddenLayer, learning: bool, dropout_key: int) -> None:
     lif.rest(layer.neurons)
-    if not learning:
-        return
-    for source in range(len(layer.trace)):
-        layer.trace[source] = 0
-        layer.last_pre[source] = NEVER
-    for neuron in range(len(layer.inhibits)):
-        dropout_key = xorshift(dropout_key)
-        layer.inhibits[neuron] = draw(dropout_key) >= layer.dropout_threshold
-        layer.last_post[neuron] = NEVER
+    if learning:
+        stdp.start_learning(layer.synapses, dropout_key)
 
 
 @rule
-def integrate(layer: HiddenLayer, queue: EventQueue, source: int, tick: int) -> None:
-    window = layer.window_of_input[source]
-    if lif.wake(layer.neurons, window, tick):
-        push(queue, tick, Phase.FIRE, window)
-    lif.excite(layer.neurons, window, layer.weights, source)
+def _integrate(layer: HiddenLayer, queue: EventQueue, sources: np.ndarray, tick: int) -> None:
+    neurons, wiring = layer.neurons, layer.wiring
+    for part in range(wiring.blocks):
+        for source in sources:
+            block = np.uintp(wiring.window_of_input[source] * wiring.blocks + part)
+            gain = lif.efficacies(neurons, layer.synapses.weights, source * wiring.blocks + part)
+            # Nothing above twice the threshold outlasts the reset, and this keeps to 32 bits.
+            potential = np.minimum(lif.wake(neurons, block, tick) + gain, 2 * neurons.threshold)
+            lanes.store(neurons.potential, block, potential)
+            due = lanes.as_bits(potential >= neurons.threshold) != 0
+            push(queue, Phase.FIRE, block, due > layer.due[block])
+            layer.due[block] = due
 
 
 @rule
-def depress(layer: HiddenLayer, monitor: Monitor, source: int, tick: int) -> None:
-    """Pair an input spike with each neuron's latest spike, if it is the first to follow it."""
-    first = layer.window_of_input[source] * layer.size
-    previous = layer.last_pre[source]
-    for j in range(layer.size):
-        post = layer.last_post[first + j]
-        if post != NEVER and post >= previous:
-            weight = layer.weights[source, j]
-            layer.weights[source, j] = plasticity.depressed(layer.rules, weight, tick - post)
-            note_updates(monitor, Layer.HIDDEN, 1)
-    layer.trace[source] = plasticity.bumped_trace(layer.rules, layer.trace[source], tick - previous)
-    layer.last_pre[source] = tick
+def _fire(layer: HiddenLayer, queue: EventQueue, blocks: np.ndarray, learning: bool) -> None:
+    for block in blocks:
+        layer.due[block] = False
+        fired = lif.fire(layer.neurons, block, lanes.load(layer.neurons.potential, block))
+        while fired:
+            neuron = layer.wiring.first_neuron[block] + lanes.lowest_bit(fired)
+            fired &= fired - 1
+            push(queue, Phase.DECIDE, neuron, True)
+            if learning:
+                push(queue, Phase.INHIBIT, neuron, layer.synapses.inhibits[neuron])
+                push(queue, Phase.LEARN, neuron, True)
 
 
 @rule
-def schedule_learning(layer: HiddenLayer, queue: EventQueue, neuron: int, tick: int) -> None:
-    layer.last_post[neuron] = tick
-    push(queue, tick, Phase.LEARN, neuron)
-    if layer.inhibits[neuron]:
-        push(queue, tick, Phase.INHIBIT, neuron)
+def _inhibit(layer: HiddenLayer, sources: np.ndarray) -> None:
+    """Each of these inhibitory neurons lowers the others of its window."""
+    neurons, wiring = layer.neurons, layer.wiring
+    for part in range(wiring.blocks):
+        for source in sources:
+            block = wiring.window_of_neuron[source] * wiring.blocks + part
+            row = source * wiring.blocks + part
+            loss = lif.efficacies(neurons, layer.synapses.inhibitory, row) << layer.strength_shift
+            potential = lanes.load(neurons.potential, block) - loss * lanes.load(wiring.rivals, row)
+            lanes.store(neurons.potential, block, np.maximum(potential, -neurons.threshold))
 
 
 @rule
-def inhibit(layer: HiddenLayer, monitor: Monitor, neuron: int, tick: int) -> None:
-    """The neuron's inhibitory partner fires, and lowers the others of its window."""
-    window, own = divmod(neuron, layer.size)
-    note_events(monitor, Layer.HIDDEN, 1)
-    note_spike(monitor, tick, Layer.INHIBITORY, neuron)
-    note_events(monitor, Layer.INHIBITORY, layer.size - 1)
-    for j in range(layer.size):
-        if j != own:
-            efficacy = layer.inhibitory[neuron, j] >> layer.neurons.fraction_bits
-            lif.inhibit(layer.neurons, window, j, efficacy << layer.strength_shift)
-
-
-@rule
-def learn(layer: HiddenLayer, monitor: Monitor, neuron: int, tick: int) -> None:
-    """Update the excitatory and inhibitory synapses that reach a neuron which has just fired."""
-    window, own = divmod(neuron, layer.size)
-    for source in range(window * layer.inputs, (window + 1) * layer.inputs):
-        pre = layer.last_pre[source]
-        if pre != NEVER or layer.rules.forgets:
-            layer.weights[source, own] = plasticity.potentiated(
-                layer.rules, layer.weights[source, own], layer.trace[source], tick - pre
-            )
-            note_updates(monitor, Layer.HIDDEN, 1)
-    for rival in range(window * layer.size, (window + 1) * layer.size):
-        if rival != neuron and layer.inhibits[rival] and layer.last_post[rival] != NEVER:
-            layer.inhibitory[rival, own] = plasticity.adapted_inhibition(
-                layer.rules, layer.inhibitory[rival, own], tick - layer.last_post[rival]
-            )
-            note_updates(monitor, Layer.INHIBITORY, 1)
+def handle(
+    layer: HiddenLayer,
+    queue: EventQueue,
+    monitor: Monitor,
+    tick: int,
+    phase: int,
+    targets: np.ndarray,
+    learning: bool,
+) -> None:
+    """Do one of the phases from INTEGRATE to LEARN. Neurons that fire are pushed to DECIDE."""
+    if phase == Phase.INTEGRATE.value:
+        note_spikes(monitor, tick, layer.origin, targets, layer.wiring.size)
+        _integrate(layer, queue, targets, tick)
+        if learning:
+            stdp.after_inputs(layer.synapses, layer.wiring, monitor, targets, tick)
+    elif phase == Phase.FIRE.value:
+        _fire(layer, queue, targets, learning)
+    elif phase == Phase.INHIBIT.value:
+        note_events(monitor, Layer.HIDDEN, len(targets))
+        note_spikes(monitor, tick, Layer.INHIBITORY, targets, layer.wiring.size - 1)
+        _inhibit(layer, targets)
+    else:
+        stdp.after_spikes(layer.synapses, layer.wiring, monitor, targets, tick)

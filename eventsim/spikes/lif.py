@@ -1,9 +1,9 @@
 """Leaky integrate-and-fire neurons that are touched only when a spike reaches them.
 
-Neurons come in fully connected groups, so a spike always reaches a whole group.
+A spike reaches every neuron of a window, so they are held and updated in blocks of lanes.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -11,74 +11,72 @@ from eventsim.jit import rule
 from eventsim.params import tables
 from eventsim.params.formats import DECAY_FRACTION
 from eventsim.params.layers import Neuron
+from eventsim.spikes import lanes
+from eventsim.spikes.lanes import Lanes
 
 NEVER = -1
 _HALF = 1 << (DECAY_FRACTION - 1)
 
+Value = TypeVar("Value", int, Lanes)
+
 
 class Neurons(NamedTuple):
     threshold: int
-    subtracts: bool
+    #: Of what exceeds the threshold, a neuron that fires keeps at most this.
+    most_kept: int
     fraction_bits: int
     decay: np.ndarray
-    #: [group, neuron], as of the group's `woken` tick.
+    #: [block, lane], as of the block's `woken` tick.
     potential: np.ndarray
     woken: np.ndarray
 
 
-def make_neurons(neuron: Neuron, groups: int, size: int, ticks: int) -> Neurons:
+def decay_table(tau_ticks: float | None, ticks: int) -> np.ndarray:
+    """With an entry for every gap that a beat can hold, that since NEVER included."""
+    table = tables.decay(tau_ticks, ticks)
+    return np.pad(np.array(table, np.int32), (0, ticks + 1 - len(table)), "edge")
+
+
+def make_neurons(neuron: Neuron, blocks: int, ticks: int) -> Neurons:
     return Neurons(
         threshold=neuron.threshold,
-        subtracts=neuron.reset == "subtract",
+        most_kept=neuron.threshold - 1 if neuron.reset == "subtract" else 0,
         fraction_bits=neuron.fraction_bits,
-        decay=np.array(tables.decay(neuron.tau_ticks, ticks)),
-        potential=np.zeros((groups, size), np.int64),
-        woken=np.zeros(groups, np.int64),
+        decay=decay_table(neuron.tau_ticks, ticks),
+        potential=np.zeros((blocks, lanes.WIDTH), np.int32),
+        woken=np.zeros(blocks, np.int64),
     )
 
 
 @rule
-def decayed(value: int, decay: np.ndarray, elapsed: int) -> int:
+def decayed(value: Value, decay: np.ndarray, elapsed: int) -> Value:
     """value·e^(−elapsed/τ), to the nearest integer."""
-    return (value * decay[min(elapsed, len(decay) - 1)] + _HALF) >> DECAY_FRACTION
+    return (value * decay[np.uintp(elapsed)] + _HALF) >> DECAY_FRACTION
 
 
 @rule
 def rest(neurons: Neurons) -> None:
-    for group in range(len(neurons.woken)):
-        neurons.woken[group] = NEVER
-        for j in range(neurons.potential.shape[1]):
-            neurons.potential[group, j] = 0
+    neurons.woken[:] = 0
+    neurons.potential.fill(0)
 
 
 @rule
-def wake(neurons: Neurons, group: int, tick: int) -> bool:
-    """Apply the leak since the group was last touched. False if that was in this tick."""
-    elapsed = tick - neurons.woken[group]
-    if elapsed == 0:
-        return False
-    neurons.woken[group] = tick
-    for j in range(neurons.potential.shape[1]):
-        neurons.potential[group, j] = decayed(neurons.potential[group, j], neurons.decay, elapsed)
-    return True
+def wake(neurons: Neurons, block: int, tick: int) -> Lanes:
+    """The block's potentials after the leak since it was last touched. The caller stores them."""
+    elapsed = tick - neurons.woken[block]
+    neurons.woken[block] = tick
+    return decayed(lanes.load(neurons.potential, block), neurons.decay, elapsed)
 
 
 @rule
-def excite(neurons: Neurons, group: int, weights: np.ndarray, source: int) -> None:
-    for j in range(neurons.potential.shape[1]):
-        neurons.potential[group, j] += weights[source, j] >> neurons.fraction_bits
+def efficacies(neurons: Neurons, weights: np.ndarray, block: int) -> Lanes:
+    return lanes.load(weights, block) >> neurons.fraction_bits
 
 
 @rule
-def inhibit(neurons: Neurons, group: int, j: int, efficacy: int) -> None:
-    neurons.potential[group, j] = max(neurons.potential[group, j] - efficacy, -neurons.threshold)
-
-
-@rule
-def fires(neurons: Neurons, group: int, j: int) -> bool:
-    """Test the threshold, and reset the neuron if it is reached."""
-    excess = neurons.potential[group, j] - neurons.threshold
-    if excess < 0:
-        return False
-    neurons.potential[group, j] = min(excess, neurons.threshold - 1) if neurons.subtracts else 0
-    return True
+def fire(neurons: Neurons, block: int, potential: Lanes) -> int:
+    """Store `potential`, reset where it reaches the threshold, and return those lanes as bits."""
+    fired = potential >= neurons.threshold
+    kept = np.minimum(potential - neurons.threshold, neurons.most_kept)
+    lanes.store(neurons.potential, block, np.where(fired, kept, potential))
+    return lanes.as_bits(fired)

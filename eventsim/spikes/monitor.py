@@ -23,6 +23,15 @@ class Monitor(NamedTuple):
     trace: np.ndarray
 
 
+def make_monitors(beats: int, load_ticks: int, trace_rows: int) -> Monitor:
+    """With a leading axis of beats, except that traces lie end to end."""
+    return Monitor(
+        counts=np.zeros((beats, len(COUNT_NAMES), len(Layer)), np.int64),
+        load=np.zeros((beats, load_ticks, len(Layer)), np.int16),
+        trace=np.empty((trace_rows, 3), np.int16),
+    )
+
+
 @rule
 def total_spikes(monitor: Monitor) -> int:
     total = 0
@@ -32,20 +41,24 @@ def total_spikes(monitor: Monitor) -> int:
 
 
 @rule
-def note_spike(monitor: Monitor, tick: int, layer: Layer, neuron: int) -> None:
-    if len(monitor.trace):
-        row = total_spikes(monitor)
-        monitor.trace[row, 0] = tick
-        monitor.trace[row, 1] = layer.value
-        monitor.trace[row, 2] = neuron
-    if len(monitor.load):
-        monitor.load[tick, layer.value] += 1
-    monitor.counts[SPIKES, layer.value] += 1
+def note_events(monitor: Monitor, layer: Layer, synapses: int) -> None:
+    monitor.counts[SYNAPTIC_EVENTS, np.uintp(layer.value)] += synapses
 
 
 @rule
-def note_events(monitor: Monitor, layer: Layer, synapses: int) -> None:
-    monitor.counts[SYNAPTIC_EVENTS, layer.value] += synapses
+def note_spikes(
+    monitor: Monitor, tick: int, layer: Layer, neurons: np.ndarray, fan_out: int
+) -> None:
+    """Spikes of these neurons, each of which crosses `fan_out` synapses."""
+    if len(monitor.trace):
+        for row, neuron in enumerate(neurons, total_spikes(monitor)):
+            monitor.trace[row, 0] = tick
+            monitor.trace[row, 1] = layer.value
+            monitor.trace[row, 2] = neuron
+    if len(monitor.load):
+        monitor.load[tick, layer.value] += len(neurons)
+    monitor.counts[SPIKES, np.uintp(layer.value)] += len(neurons)
+    note_events(monitor, layer, len(neurons) * fan_out)
 
 
 @rule

@@ -8,17 +8,9 @@ from eventsim.jit import hot_kernel, rule
 from eventsim.model.weights import Weights
 from eventsim.params.formats import RANDOM_MASK, Layer, Stage
 from eventsim.params.network import Parameters
-from eventsim.spikes import encoder, gaussian, hidden, lif, output
-from eventsim.spikes.monitor import Monitor, note_events, note_spike, note_updates, total_spikes
-from eventsim.spikes.queue import (
-    EMPTY,
-    EventQueue,
-    Phase,
-    following,
-    make_queue,
-    pop_earliest,
-    push,
-)
+from eventsim.spikes import encoder, gaussian, hidden, output
+from eventsim.spikes.monitor import Monitor, note_spikes, note_updates, total_spikes
+from eventsim.spikes.queue import EventQueue, Phase, make_queue, pop_earliest, push
 
 
 class Network(NamedTuple):
@@ -41,68 +33,41 @@ class Control(NamedTuple):
 
 
 def make_network(params: Parameters, weights: Weights) -> Network:
-    """A network that learns in `weights` themselves."""
     core = params.core
     return Network(
         queue=make_queue(params.ticks, max(core.all_inputs, core.all_neurons)),
         cells=encoder.make_cells(params),
         gaussian=gaussian.make_gaussian(params, weights.beta),
-        hidden=hidden.make_hidden(core, weights),
+        hidden=hidden.make_hidden(
+            core, weights, Layer.GAUSSIAN if params.gaussian else Layer.ENCODER
+        ),
         output=output.make_output(params, weights.output),
     )
 
 
 @rule
-def _encode(network: Network, monitor: Monitor, cell: int, tick: int) -> None:
-    note_spike(monitor, tick, Layer.ENCODER, cell)
-    encoder.schedule_next(network.cells, network.queue, cell, tick)
-    if len(network.gaussian.beta) == 0:
-        note_events(monitor, Layer.ENCODER, network.hidden.size)
-        push(network.queue, tick, Phase.INTEGRATE, cell)
-        return
-    note_events(monitor, Layer.ENCODER, 1)
-    if gaussian.passes(network.gaussian, cell):
-        note_spike(monitor, tick, Layer.GAUSSIAN, cell)
-        note_events(monitor, Layer.GAUSSIAN, network.hidden.size)
-        network.gaussian.window_spikes[network.hidden.window_of_input[cell]] += 1
-        push(network.queue, tick, Phase.INTEGRATE, cell)
-
-
-@rule
-def _fire(network: Network, monitor: Monitor, window: int, tick: int, learning: bool) -> None:
-    layer = network.hidden
-    for j in range(layer.size):
-        if lif.fires(layer.neurons, window, j):
-            neuron = window * layer.size + j
-            note_spike(monitor, tick, Layer.HIDDEN, neuron)
-            output.integrate(network.output, network.queue, monitor, neuron, tick)
-            if learning:
-                hidden.schedule_learning(layer, network.queue, neuron, tick)
+def _encode(network: Network, monitor: Monitor, cells: np.ndarray, tick: int) -> None:
+    if len(network.gaussian.beta):  # Otherwise they are noted as the hidden layer's inputs.
+        note_spikes(monitor, tick, Layer.ENCODER, cells, 1)
+    for cell in cells:
+        push(network.queue, Phase.INTEGRATE, cell, gaussian.passes(network.gaussian, cell))
+        encoder.schedule_next(network.cells, network.queue, cell, tick)
 
 
 @rule
 def _drain(network: Network, monitor: Monitor, learning: bool) -> None:
     queue = network.queue
-    tick, phase, target = pop_earliest(queue, 0)
-    while target != EMPTY:
-        after = following(queue, phase, target)
+    tick = 0
+    while True:
+        tick, phase, targets = pop_earliest(queue, tick)
+        if tick == queue.end:
+            return
         if phase == Phase.ENCODE.value:
-            _encode(network, monitor, target, tick)
-        elif phase == Phase.INTEGRATE.value:
-            hidden.integrate(network.hidden, queue, target, tick)
-            if learning:
-                hidden.depress(network.hidden, monitor, target, tick)
-        elif phase == Phase.FIRE.value:
-            _fire(network, monitor, target, tick, learning)
-        elif phase == Phase.INHIBIT.value:
-            hidden.inhibit(network.hidden, monitor, target, tick)
-        elif phase == Phase.LEARN.value:
-            hidden.learn(network.hidden, monitor, target, tick)
+            _encode(network, monitor, targets, tick)
+        elif phase == Phase.DECIDE.value:
+            output.decide(network.output, monitor, targets, tick)
         else:
-            output.fire(network.output, monitor, tick)
-        target = after
-        if target == EMPTY:
-            tick, phase, target = pop_earliest(queue, tick)
+            hidden.handle(network.hidden, queue, monitor, tick, phase, targets, learning)
 
 
 @hot_kernel
@@ -114,10 +79,7 @@ def present(
     winners: np.ndarray,
     monitors: Monitor,
 ) -> None:
-    """Show each row of `levels` in turn.
-
-    `monitors` has a leading axis of beats, except that traces lie end to end.
-    """
+    """Show each row of `levels` in turn. `monitors` is from `make_monitors`."""
     learning = control.stage == Stage.STDP
     traced = 0
     for beat in range(len(levels)):

@@ -7,10 +7,9 @@ import numpy as np
 from eventsim.jit import rule
 from eventsim.params.formats import Layer
 from eventsim.params.network import Parameters
-from eventsim.spikes import lif, plasticity
+from eventsim.spikes import lanes, lif, plasticity
 from eventsim.spikes.lif import NEVER
-from eventsim.spikes.monitor import Monitor, note_events, note_spike, note_updates
-from eventsim.spikes.queue import EventQueue, Phase, push
+from eventsim.spikes.monitor import Monitor, note_spikes, note_updates
 
 _NO_MARGIN = 1 << 62
 _NOBODY = -1
@@ -18,9 +17,11 @@ _NOBODY = -1
 
 class OutputLayer(NamedTuple):
     ticks: int
+    classes: np.ndarray
     max_pairings: int
     teaches_rivals: bool
     margin: int
+    #: One block holds every class.
     neurons: lif.Neurons
     reward: plasticity.RewardRule
     weights: np.ndarray
@@ -34,12 +35,13 @@ def make_output(params: Parameters, weights: np.ndarray) -> OutputLayer:
     output = params.output
     return OutputLayer(
         ticks=params.ticks,
+        classes=np.arange(output.classes),
         max_pairings=output.max_pairings,
         teaches_rivals=output.taught == "rivals",
         margin=output.margin or _NO_MARGIN,
-        neurons=lif.make_neurons(output.neuron, 1, output.classes, params.ticks),
+        neurons=lif.make_neurons(output.neuron, 1, params.ticks),
         reward=plasticity.make_reward_rule(output),
-        weights=weights,
+        weights=lanes.padded(weights),
         pre_spikes=np.zeros(len(weights), np.int64),
         first_pre=np.zeros(len(weights), np.int64),
         post_spikes=np.zeros(output.classes, np.int64),
@@ -50,33 +52,28 @@ def make_output(params: Parameters, weights: np.ndarray) -> OutputLayer:
 @rule
 def start_output(layer: OutputLayer) -> None:
     lif.rest(layer.neurons)
-    for source in range(len(layer.pre_spikes)):
-        layer.pre_spikes[source] = 0
-    for k in range(len(layer.post_spikes)):
-        layer.post_spikes[k] = 0
-        layer.last_post[k] = NEVER
+    layer.pre_spikes.fill(0)
+    layer.first_pre.fill(layer.ticks)
+    layer.post_spikes.fill(0)
+    layer.last_post.fill(NEVER)
 
 
 @rule
-def integrate(
-    layer: OutputLayer, queue: EventQueue, monitor: Monitor, source: int, tick: int
-) -> None:
-    if lif.wake(layer.neurons, 0, tick):
-        push(queue, tick, Phase.DECIDE, 0)
-    lif.excite(layer.neurons, 0, layer.weights, source)
-    note_events(monitor, Layer.HIDDEN, len(layer.post_spikes))
-    if layer.pre_spikes[source] == 0:
-        layer.first_pre[source] = tick
-    layer.pre_spikes[source] += 1
-
-
-@rule
-def fire(layer: OutputLayer, monitor: Monitor, tick: int) -> None:
-    for k in range(len(layer.post_spikes)):
-        if lif.fires(layer.neurons, 0, k):
-            note_spike(monitor, tick, Layer.OUTPUT, k)
-            layer.post_spikes[k] += 1
-            layer.last_post[k] = tick
+def decide(layer: OutputLayer, monitor: Monitor, sources: np.ndarray, tick: int) -> None:
+    """Take all the hidden spikes of a tick, and test the thresholds."""
+    note_spikes(monitor, tick, Layer.HIDDEN, sources, len(layer.classes))
+    potential = lif.wake(layer.neurons, 0, tick)
+    for source in sources:
+        potential = potential + lif.efficacies(layer.neurons, layer.weights, source)
+        layer.first_pre[source] = min(layer.first_pre[source], tick)
+        layer.pre_spikes[source] += 1
+    fired = lif.fire(layer.neurons, 0, potential)
+    while fired:
+        k = lanes.lowest_bit(fired)
+        fired &= fired - 1
+        note_spikes(monitor, tick, Layer.OUTPUT, layer.classes[k : k + 1], 0)
+        layer.post_spikes[k] += 1
+        layer.last_post[k] = tick
 
 
 @rule
@@ -88,7 +85,7 @@ def _score(layer: OutputLayer, k: int) -> int:
 @rule
 def _strongest(layer: OutputLayer, but: int) -> int:
     best = _NOBODY
-    for k in range(len(layer.post_spikes)):
+    for k in range(len(layer.classes)):
         if k != but and (best == _NOBODY or _score(layer, k) > _score(layer, best)):
             best = k
     return best
@@ -96,7 +93,7 @@ def _strongest(layer: OutputLayer, but: int) -> int:
 
 @rule
 def choose_winner(layer: OutputLayer) -> int:
-    lif.wake(layer.neurons, 0, layer.ticks - 1)
+    lanes.store(layer.neurons.potential, 0, lif.wake(layer.neurons, 0, layer.ticks - 1))
     return _strongest(layer, _NOBODY)
 
 
@@ -106,7 +103,7 @@ def _reinforce(layer: OutputLayer, monitor: Monitor, k: int, rewarded: bool, slo
     post = layer.ticks if layer.teaches_rivals else layer.last_post[k]
     for source in range(len(layer.weights)):
         spikes = layer.pre_spikes[source]
-        before = spikes > 0 and layer.first_pre[source] < post
+        before = layer.first_pre[source] < post
         pairings = min(max(spikes, 1), layer.max_pairings)
         layer.weights[source, k] = plasticity.reinforced(
             layer.reward, layer.weights[source, k], rewarded, before, pairings, slowdown
@@ -119,7 +116,7 @@ def teach(
     layer: OutputLayer, monitor: Monitor, winner: int, label: int, slowdowns: tuple[int, int]
 ) -> None:
     """Reward or punish after a beat. `slowdowns` are those of reward and of punishment."""
-    if not 0 <= label < len(layer.post_spikes):
+    if not 0 <= label < len(layer.classes):
         return
     right = winner == label
     rival = _strongest(layer, label) if right else winner

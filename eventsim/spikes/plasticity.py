@@ -7,7 +7,7 @@ import numpy as np
 from eventsim.jit import rule
 from eventsim.params import tables
 from eventsim.params.layers import MAX_WEIGHT_BITS, Hidden, Output
-from eventsim.spikes.lif import decayed
+from eventsim.spikes.lif import decay_table, decayed
 
 
 class HiddenRules(NamedTuple):
@@ -34,7 +34,7 @@ def make_hidden_rules(hidden: Hidden, ticks: int) -> HiddenRules:
     return HiddenRules(
         weight_max=neuron.weight_max,
         index_shift=neuron.index_shift,
-        window=np.array(tables.decay(stdp.tau_ticks, ticks)),
+        window=decay_table(stdp.tau_ticks, ticks),
         a_plus=tables.in_weight_units(stdp.a_plus, neuron),
         forgets=stdp.forgetting_shift is not None,
         forgetting_shift=stdp.forgetting_shift or MAX_WEIGHT_BITS,
@@ -66,16 +66,16 @@ def potentiated(rules: HiddenRules, weight: int, trace: int, elapsed: int) -> in
 @rule
 def depressed(rules: HiddenRules, weight: int, elapsed: int) -> int:
     """Δw = a⁻·γ(w)·e^(−Δt/τ)"""
-    step = rules.depression[weight >> rules.index_shift]
+    step = rules.depression[np.uintp(weight >> rules.index_shift)]
     return max(weight - decayed(step, rules.window, elapsed), 0)
 
 
 @rule
 def adapted_inhibition(rules: HiddenRules, magnitude: int, elapsed: int) -> int:
     """Δw′ = b⁻/(1 − w′) within λ ticks, else b⁺; on the magnitude of w′."""
-    if elapsed > rules.lambda_ticks:
-        return max(magnitude - rules.b_plus, 0)
-    return min(magnitude + rules.strengthening[magnitude >> rules.index_shift], rules.weight_max)
+    step = rules.strengthening[np.uintp(magnitude >> rules.index_shift)]
+    change = step if elapsed <= rules.lambda_ticks else -rules.b_plus
+    return min(max(magnitude + change, 0), rules.weight_max)
 
 
 @rule

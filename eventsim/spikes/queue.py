@@ -1,8 +1,8 @@
-"""A priority queue of events ordered by (tick, phase).
+"""A priority queue of events ordered by (tick, phase), as a calendar of buckets.
 
-Each (tick, phase) is a slot with a linked list of targets, and a bitmap marks the slots in use, so
-a push takes constant time and empty ticks are skipped a word at a time. A target may wait only once
-in each phase, which lets its list node be a fixed array entry.
+Spikes travel without delay, so only a tick's first phase is ever scheduled ahead. Each tick has a
+bucket for that, and a bitmap of those in use skips empty ticks a word at a time. The later phases
+have one bucket each, for the present tick. A push takes constant time.
 """
 
 from enum import IntEnum
@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eventsim.jit import rule
+from eventsim.spikes.lanes import lowest_bit
 
 
 class Phase(IntEnum):
@@ -24,57 +25,75 @@ class Phase(IntEnum):
     DECIDE = 5
 
 
-EMPTY = -1
-_PHASE_BITS = 3
+_PHASES = len(Phase)
 _WORD_SHIFT = 5
 _BIT_MASK = (1 << _WORD_SHIFT) - 1
-# Multiplying a lone bit by a de Bruijn sequence leaves a different top five bits for each.
-_DE_BRUIJN = 0x077CB531
-_BIT_POSITION = np.argsort([((_DE_BRUIJN << bit) & 0xFFFFFFFF) >> 27 for bit in range(32)])
 
 
 class EventQueue(NamedTuple):
-    head: np.ndarray
-    link: np.ndarray
+    #: Events of this tick and later share one last bucket, whose removal empties the queue.
+    end: int
+    #: [bucket, place]: the buckets of the phases, then those of the ticks.
+    targets: np.ndarray
+    filled: np.ndarray
     in_use: np.ndarray
 
 
 def make_queue(ticks: int, targets: int) -> EventQueue:
-    slots = ticks << _PHASE_BITS
+    """`targets` is the most events that wait in one phase."""
+    buckets = _PHASES + ticks + 1
     return EventQueue(
-        head=np.full(slots, EMPTY, np.int32),
-        link=np.full((len(Phase), targets), EMPTY, np.int32),
-        in_use=np.zeros((slots >> _WORD_SHIFT) + 1, np.int64),
+        end=ticks,
+        targets=np.zeros((buckets, targets + 1), np.uint16),
+        filled=np.zeros(buckets, np.uint32),
+        in_use=np.zeros((ticks >> _WORD_SHIFT) + 1, np.int64),
     )
 
 
 @rule
-def push(queue: EventQueue, tick: int, phase: Phase, target: int) -> None:
-    slot = (tick << _PHASE_BITS) | phase.value
-    queue.link[phase.value, target] = queue.head[slot]
-    queue.head[slot] = target
-    queue.in_use[slot >> _WORD_SHIFT] |= 1 << (slot & _BIT_MASK)
+def _append(queue: EventQueue, bucket: int, target: int, wanted: bool) -> None:
+    filled = queue.filled[bucket]
+    queue.targets[bucket, filled] = target
+    queue.filled[bucket] = filled + wanted
 
 
 @rule
-def pop_earliest(queue: EventQueue, now: int) -> tuple[int, int, int]:
-    """Remove the earliest slot, given that none is before tick `now`.
+def schedule(queue: EventQueue, tick: int, target: int) -> None:
+    """Add an event to the first phase of a tick to come."""
+    tick = min(tick, queue.end)
+    _append(queue, np.uintp(_PHASES + tick), target, True)
+    queue.in_use[np.uintp(tick >> _WORD_SHIFT)] |= 1 << (tick & _BIT_MASK)
 
-    Returns its tick, its phase and its first target, which is EMPTY if the queue was.
-    """
-    for word in range((now << _PHASE_BITS) >> _WORD_SHIFT, len(queue.in_use)):
-        bits = queue.in_use[word]
+
+@rule
+def push(queue: EventQueue, phase: Phase, target: int, wanted: bool) -> None:
+    """Add an event to a later phase of this tick. `wanted` spares a branch that is a coin toss."""
+    _append(queue, phase.value, target, wanted)
+
+
+@rule
+def _next_tick(queue: EventQueue, now: int) -> int:
+    for word in range(now >> _WORD_SHIFT, len(queue.in_use)):
+        bits = queue.in_use[np.uintp(word)]
         if bits:
-            lowest = bits & -bits
-            queue.in_use[word] = bits ^ lowest
-            slot = (word << _WORD_SHIFT) | _BIT_POSITION[((lowest * _DE_BRUIJN) >> 27) & _BIT_MASK]
-            target = int(queue.head[slot])
-            queue.head[slot] = EMPTY
-            return slot >> _PHASE_BITS, slot & ((1 << _PHASE_BITS) - 1), target
-    return now, 0, EMPTY
+            queue.in_use[np.uintp(word)] = bits & (bits - 1)
+            return (word << _WORD_SHIFT) | lowest_bit(bits)
+    return queue.end
 
 
 @rule
-def following(queue: EventQueue, phase: int, target: int) -> int:
-    """The next target of a removed slot. Ask before `target` is pushed in this phase again."""
-    return int(queue.link[phase, target])
+def pop_earliest(queue: EventQueue, now: int) -> tuple[int, int, np.ndarray]:
+    """Remove all events of the earliest (tick, phase), and return those two and the targets.
+
+    `now` is the tick last returned, or 0. The tick is `queue.end` when nothing is left to do.
+    """
+    for phase in range(Phase.INTEGRATE.value, _PHASES):
+        if queue.filled[phase]:
+            bucket = np.uintp(phase)
+            break
+    else:
+        now, phase = _next_tick(queue, now), Phase.ENCODE.value
+        bucket = np.uintp(_PHASES + now)
+    filled = queue.filled[bucket]
+    queue.filled[bucket] = 0
+    return now, phase, queue.targets[bucket, :filled]

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eventsim.model.weights import Weights
+from eventsim.errors import EventsimError
+from eventsim.model.weights import Weights, weight_formats
 from eventsim.params.ecg import UNLABELLED
-from eventsim.params.formats import Layer
-from eventsim.params.network import Parameters
-from eventsim.spikes.monitor import COUNT_NAMES, SPIKES, Monitor
+from eventsim.params.network import LifCoreParameters, Parameters
+from eventsim.spikes.monitor import SPIKES, Monitor, make_monitors
 from eventsim.spikes.network import Control, make_network, present
 
 _TRACE_ROWS = 1 << 24
@@ -27,17 +27,36 @@ class Activity:
     traces: list[np.ndarray]
 
 
+def checked(params: Parameters | LifCoreParameters, weights: Weights) -> Weights:
+    """A copy of weights that fit the network. Compiled code checks no index."""
+    weights = weights.copy()
+    for name, (shape, greatest) in weight_formats(params).items():
+        part = getattr(weights, name)
+        if part.shape != shape or part.min(initial=0) < 0 or part.max(initial=0) > greatest:
+            raise EventsimError(
+                f"The {name} weights do not fit this network. "
+                f"Give an array of shape {shape} with values from 0 to {greatest}."
+            )
+    return weights
+
+
 class Simulator:
     """A network with its own copy of the weights, which learning changes."""
 
     def __init__(self, params: Parameters, weights: Weights) -> None:
         self.params = params
-        self.weights = weights.copy()
-        self._network = make_network(params, self.weights)
+        self._network = make_network(params, checked(params, weights))
         core = params.core
         self._most_spikes = params.ticks * (
             2 * core.all_inputs + 2 * core.all_neurons + params.output.classes
         )
+
+    @property
+    def weights(self) -> Weights:
+        """Views of the arrays in which the network learns."""
+        _, _, gaussian, hidden, output = self._network
+        psi = output.weights[:, : len(output.classes)]
+        return Weights(gaussian.beta, *hidden.learnt(), psi)
 
     def run(
         self,
@@ -51,19 +70,18 @@ class Simulator:
         """Show the beats `levels[beat, cell]` in order."""
         beats, top = len(levels), (1 << self.params.front_end.level_bits) - 1
         labels = np.full(beats, UNLABELLED) if labels is None else labels
-        # Compiled code checks no index.
-        if levels.shape != (len(labels), self.params.cells) or levels.max(initial=0) > top:
+        in_range = levels.min(initial=0) >= 0 and levels.max(initial=0) <= top
+        if levels.shape != (len(labels), self.params.cells) or not in_range:
             raise ValueError(f"expected {self.params.cells} levels up to {top} and a label a beat")
         levels = np.ascontiguousarray(levels, np.uint8)
         labels = np.ascontiguousarray(labels, np.int64)
-        activity = Activity(
-            winners=np.zeros(beats, np.int8),
-            counts=np.zeros((beats, len(COUNT_NAMES), len(Layer)), np.int64),
-            load=np.zeros((beats, self.params.ticks if load else 0, len(Layer)), np.int16),
-            traces=[],
-        )
         batch = max(_TRACE_ROWS // self._most_spikes if trace else beats, 1)
-        rows = np.empty((min(batch, beats) * self._most_spikes if trace else 0, 3), np.int16)
+        counts, loads, rows = make_monitors(
+            beats,
+            load_ticks=self.params.ticks if load else 0,
+            trace_rows=min(batch, beats) * self._most_spikes if trace else 0,
+        )
+        activity = Activity(np.zeros(beats, np.int8), counts, loads, traces=[])
         for start in range(0, beats, batch):
             part = slice(start, start + batch)
             present(
