@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from eventsim.errors import EventsimError, EventsimWarning
     from eventsim.jobs.classification import Classification, classify
     from eventsim.jobs.evaluation import Evaluation, evaluate
+    from eventsim.jobs.lif_layer import LifLayer
     from eventsim.jobs.training import train
     from eventsim.model.model import Model, load_model
     from eventsim.params.network import Parameters
@@ -33,6 +34,7 @@ __all__ = [
     "Evaluation",
     "EventsimError",
     "EventsimWarning",
+    "LifLayer",
     "Model",
     "Parameters",
     "Recording",
@@ -51,6 +53,7 @@ _HOMES = {
     "errors": ("EventsimError", "EventsimWarning"),
     "jobs.classification": ("Classification", "classify"),
     "jobs.evaluation": ("Evaluation", "evaluate"),
+    "jobs.lif_layer": ("LifLayer",),
     "jobs.training": ("train",),
     "model.model": ("Model", "load_model"),
     "params.network": ("Parameters",),

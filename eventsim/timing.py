@@ -54,13 +54,19 @@ def beat_cycles(
     steps[:, :ticks] = 1 + encoded + booking * (encoded > 0)
     for lag, work in [(1, _hidden(core, learning, inputs, fired)), (2, _pass(fired, output_slots))]:
         np.maximum(steps[:, lag : lag + ticks], work, out=steps[:, lag : lag + ticks])
-    clearing = max(core.all_neurons, params.output.classes, core.all_inputs if learning else 0)
+    clearing = max(_clearing(core, learning), params.output.classes)
     steps[:, 0] = np.maximum(steps[:, 0], clearing)
 
     loading = (params.cells if bypass else params.front_end.cycles) + booking + 3
     deciding = output_slots + _DRAIN_CLOCKS
     teaching = _REWARD_CLOCKS * activity.counts[:, WEIGHT_UPDATES, Layer.OUTPUT]
     return loading + steps.sum(axis=1) + deciding + (ticks + 3) * _STEP_CLOCKS + teaching
+
+
+def episode_cycles(core: LifCoreParameters, learning: bool, activity: Activity) -> int:
+    """Of the LIF core alone, which counts only the clocks in which its layer works."""
+    inputs, fired = activity.load[0].T[[Layer.ENCODER, Layer.HIDDEN]].astype(np.int32)
+    return _clearing(core, learning) + int(_hidden(core, learning, inputs, fired).sum())
 
 
 def worst_cycles(params: Parameters) -> int:
@@ -71,6 +77,10 @@ def worst_cycles(params: Parameters) -> int:
     counts = np.zeros((1, WEIGHT_UPDATES + 1, len(Layer)), np.int64)
     counts[0, WEIGHT_UPDATES, Layer.OUTPUT] = 2 * params.core.all_neurons
     return int(beat_cycles(params, Stage.STDP, Activity(np.zeros(1), counts, load, []))[0])
+
+
+def _clearing(core: LifCoreParameters, learning: bool) -> int:
+    return max(core.all_neurons, core.all_inputs if learning else 0)
 
 
 def _pass(spikes: np.ndarray, slots: int) -> np.ndarray:

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from eventsim.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from hdl.export import write_verilog
+    from hdl.export import write_lif_verilog, write_verilog
 else:
-    __getattr__ = lazy_names(__name__, {"export": ["write_verilog"]})
+    __getattr__ = lazy_names(__name__, {"export": ["write_lif_verilog", "write_verilog"]})
 
-__all__ = ["write_verilog"]
+__all__ = ["write_lif_verilog", "write_verilog"]

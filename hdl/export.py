@@ -2,26 +2,53 @@
 
 from pathlib import Path
 
+from eventsim.errors import EventsimError
 from eventsim.files import write_files
+from eventsim.jobs.lif_layer import LifLayer
 from eventsim.model.model import Model, load_model
 from eventsim.model.weights import Weights
 from eventsim.params.network import LifCoreParameters, Parameters
+from hdl.chip.axi import AxiChip
+from hdl.chip.uart import UartChip
 from hdl.core.core import Core
+from hdl.core.lif_core import LifCore
 from hdl.registers.definition import weight_blocks
 from hdl.registers.documents import c_header, register_page
 from hdl.verilog import to_verilog
 
-CORE_MODULE = "eventsim_core"
+_TOPS = {"core": Core, "axi": AxiChip, "uart": UartChip}
+TOP_MODULES = {top: f"eventsim_{top}" for top in _TOPS}
+CORE_MODULE = TOP_MODULES["core"]
+LIF_MODULE = "eventsim_lif"
 
 
-def write_verilog(folder: str | Path, model: Model | str | Path | None = None) -> list[Path]:
-    """Write the core for `model`, by default the one that comes with eventsim. Returns the files.
+def write_verilog(
+    folder: str | Path, model: Model | str | Path | None = None, *, top: str = "core"
+) -> list[Path]:
+    """Write Verilog for `model`, by default the one that comes with eventsim. Returns the files.
 
-    The Verilog holds the weights already. The images are for loading them again over the bus.
+    `top` is "core", which takes beats, or the whole monitor behind "axi" ports or a "uart". The
+    Verilog holds the weights already. The images are for loading them again over the bus.
     """
+    if top not in _TOPS:
+        raise EventsimError(f"There is no top {top!r}. Choose from {', '.join(_TOPS)}.")
     model = model if isinstance(model, Model) else load_model(model)
-    verilog = to_verilog(Core(model.params, model.weights), CORE_MODULE)
-    contents = {f"{CORE_MODULE}.v": verilog} | companions(model.params, model.weights)
+    verilog = {f"{TOP_MODULES[top]}.v": top_verilog(model, top)}
+    return _write(folder, verilog | companions(model.params, model.weights))
+
+
+def top_verilog(model: Model, top: str) -> str:
+    return to_verilog(_TOPS[top](model.params, model.weights), TOP_MODULES[top])
+
+
+def write_lif_verilog(folder: str | Path, layer: LifLayer) -> list[Path]:
+    """Write the LIF core alone, holding the layer's weights as they stand. Returns the files."""
+    params, weights = layer._params, layer._simulator.weights
+    verilog = to_verilog(LifCore(params, weights), LIF_MODULE)
+    return _write(folder, {f"{LIF_MODULE}.v": verilog} | companions(params, weights))
+
+
+def _write(folder: str | Path, contents: dict[str, str]) -> list[Path]:
     files = {Path(folder) / name: text for name, text in contents.items()}
     write_files(files)
     return list(files)

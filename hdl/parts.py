@@ -12,6 +12,8 @@ from hdl.verilog import NO_INIT
 
 #: Tells Yosys that nothing uses what is read from an address while it is written.
 NO_BYPASS = {"no_rw_check": 1}
+#: Left to itself, Yosys builds a small memory from logic cells, which are the scarcer.
+IN_BLOCK_RAM = {"ram_style": "block"}
 
 
 def index_of(count: int) -> Shape:
@@ -26,7 +28,7 @@ def events(shape: Any) -> stream.Signature:
 
 def state_memory(shape: Any, depth: int, *, transparent: bool = False) -> Memory:
     """Block RAM that holds nothing of use until it is written."""
-    attributes = NO_INIT if transparent else NO_INIT | NO_BYPASS
+    attributes = NO_INIT | IN_BLOCK_RAM | ({} if transparent else NO_BYPASS)
     return Memory(shape=shape, depth=max(depth, 2), init=[], attrs=attributes)
 
 
@@ -79,6 +81,18 @@ def times(value: Any, constant: int) -> Any:
         value.shift_left(bit) for bit in range(constant.bit_length()) if constant >> bit & 1
     ]
     return sum(rest, first)
+
+
+def below(value: Any, limit: int) -> Any:
+    """`value < limit` from gates. Yosys would spend a carry chain on it, however plain."""
+    if value.shape().signed:
+        sign = 1 << (len(value) - 1)
+        return below(Cat(value[:-1], ~value[-1]), limit + sign)
+    if not 0 < limit < 1 << len(value):
+        return Const(limit > 0)
+    # The value is below if, at some 1 of the limit, it has a 0 and agrees on all bits above.
+    ones = [bit for bit in range(len(value)) if limit >> bit & 1]
+    return Cat(value[bit:] == (limit >> bit) - 1 for bit in ones).any()
 
 
 def clamped(value: Any, bits: int) -> Any:

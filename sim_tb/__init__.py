@@ -5,11 +5,17 @@ from typing import TYPE_CHECKING
 from eventsim.lazy import lazy_names
 
 if TYPE_CHECKING:
+    from sim_tb.lif.verification import verify_lif
     from sim_tb.main_job import Run, run
     from sim_tb.verification import Verification, verify
 else:
     __getattr__ = lazy_names(
-        __name__, {"main_job": ["Run", "run"], "verification": ["Verification", "verify"]}
+        __name__,
+        {
+            "lif.verification": ["verify_lif"],
+            "main_job": ["Run", "run"],
+            "verification": ["Verification", "verify"],
+        },
     )
 
-__all__ = ["Run", "Verification", "run", "verify"]
+__all__ = ["Run", "Verification", "run", "verify", "verify_lif"]

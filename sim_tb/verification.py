@@ -130,12 +130,12 @@ def check_beat_count(beats: int) -> None:
         raise EventsimError(f"Cannot verify {beats} beats. Choose from 1 to {MAX_BEATS:,}.")
 
 
-def verilog_in(folder: Path) -> list[Path]:
+def verilog_in(folder: Path, module: str = CORE_MODULE) -> list[Path]:
     sources = sorted(path for path in folder.glob("*.v") if path.is_file())
-    declaration = re.compile(rb"\bmodule\s+" + CORE_MODULE.encode() + rb"\b")
+    declaration = re.compile(rb"\bmodule\s+" + module.encode() + rb"\b")
     if not any(declaration.search(source.read_bytes()) for source in sources):
         raise EventsimError(
-            f"No .v file in {folder} holds the module {CORE_MODULE}. "
+            f"No .v file in {folder} holds the module {module}. "
             "Give --rtl a folder that `eventsim verilog` wrote."
         )
     return sources

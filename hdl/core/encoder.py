@@ -10,7 +10,7 @@ from eventsim.params.formats import RANDOM_BITS
 from eventsim.params.network import Parameters
 from hdl.core.calendar import Calendar
 from hdl.core.waits import PoissonWaits, RegularWaits
-from hdl.parts import delayed, delayed_flag, events, index_of
+from hdl.parts import below, delayed, delayed_flag, events, index_of
 
 
 class Encoder(wiring.Component):
@@ -72,7 +72,7 @@ class Encoder(wiring.Component):
         never = delayed(m, waits.never, "never")
         entry = calendar.book.payload.entry
         m.d.comb += [
-            calendar.book.valid.eq(in_flight[-1] & ~never & (next_spike < params.ticks)),
+            calendar.book.valid.eq(in_flight[-1] & ~never & below(next_spike, params.ticks)),
             calendar.book.payload.tick.eq(next_spike),
             entry.cell.eq(delayed(m, waits.cell, "cell", len(in_flight))),
             entry.level.eq(delayed(m, waits.level, "level", len(in_flight))),

@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from eventsim.params import tables
 from eventsim.params.layers import Neuron
 from hdl.core.decay import decayed
-from hdl.parts import delayed, delayed_flag, events, index_of, state_memory, table
+from hdl.parts import below, delayed, delayed_flag, events, index_of, state_memory, table
 
 #: Clocks from an event to its entry in `touched`, and the least between two for one neuron.
 LIF_LATENCY = 4
@@ -50,16 +50,11 @@ class LifArray(wiring.Component):
         read, write = states.read_port(), states.write_port()
         valid = delayed_flag(m, self.synapse.valid, "in_flight", LIF_LATENCY - 1)[-1]
         neuron = delayed(m, self.synapse.payload.neuron, "neuron", LIF_LATENCY - 1)
-        m.d.comb += read.addr.eq(self.synapse.payload.neuron)
-
-        state = read.data
-        leaked = self._leaked(m, state)
-        fired = delayed(m, state.fired & (state.tick == self.tick), "fired")
-        total = leaked + delayed(m, self._change(m, fired), "change")
-        fired = delayed(m, fired, "had_fired")
-        fires = (total >= self._neuron.threshold) & ~fired
+        leaked, fired = self._brought_up_to_date(m, read)
+        total = leaked + delayed(m, self._change(m), "change")
+        fires = ~below(total, self._neuron.threshold) & ~fired
         potential = Signal(self._potential)
-        m.d.comb += potential.eq(self._settled(total, fires))
+        m.d.comb += potential.eq(self._settled(total, fired))
 
         with m.If(self.clear.valid):
             m.d.comb += [write.en.eq(1), write.addr.eq(self.clear.payload)]
@@ -79,26 +74,36 @@ class LifArray(wiring.Component):
         ]
         return m
 
-    def _leaked(self, m: Module, state: Any) -> Any:
-        """potential·e^(−Δt/τ) for the ticks since the neuron was touched, two clocks later."""
+    def _brought_up_to_date(self, m: Module, read: Any) -> tuple[Any, Any]:
+        """Three clocks after an event: potential·e^(−Δt/τ), and whether it fired in this tick."""
+        state, neuron = read.data, self.synapse.payload.neuron
+        fired = state.fired & (state.tick == self.tick)
+        if self._neuron.tau_ticks is None:
+            # With nothing to work out, a late read spares the registers between.
+            m.d.comb += read.addr.eq(delayed(m, neuron, "waiting", 2))
+            return state.potential, fired
+        m.d.comb += read.addr.eq(neuron)
         elapsed = (self.tick - state.tick)[: len(self.tick)]
         factor = table(m, tables.decay(self._neuron.tau_ticks, self._ticks), elapsed, "decay")
-        return decayed(m, delayed(m, state.potential, "stale"), factor)
+        leaked = decayed(m, delayed(m, state.potential, "stale"), factor)
+        return leaked, delayed(m, fired, "fired", 2)
 
-    def _change(self, m: Module, fired: Any) -> Any:
+    def _change(self, m: Module) -> Any:
         efficacy = delayed(m, self.weight[self._neuron.fraction_bits :], "efficacy")
-        excitation = Mux(fired, 0, efficacy) if self._neuron.reset == "rest" else efficacy
         if self._strength_shift is None:
-            return excitation
+            return efficacy
         inhibits = delayed(m, self.synapse.payload.inhibits, "inhibits", 2)
-        return Mux(inhibits, -efficacy.shift_left(self._strength_shift), excitation)
+        return Mux(inhibits, -efficacy.shift_left(self._strength_shift), efficacy)
 
-    def _settled(self, total: Any, fires: Any) -> Any:
-        """The potential after reset, within its floor and just under the threshold."""
+    def _settled(self, total: Any, fired: Any) -> Any:
+        """The potential after any reset, between its floor and the threshold."""
         threshold = self._neuron.threshold
         if self._neuron.reset == "rest":
-            settled = Mux(fires, 0, total)
+            # Having fired, it stays at rest for this tick, unless it is inhibited.
+            stays = below(total, threshold) & (~fired | below(total, 0))
+            settled = Mux(stays, total, 0)
         else:
-            excess = Mux(total >= 2 * threshold, threshold - 1, total - threshold)
-            settled = Mux(fires, excess, Mux(total >= threshold, threshold - 1, total))
-        return Mux(total < self._floor, self._floor, settled) if self._floor else settled
+            full = fired | ~below(total, 2 * threshold)
+            excess = Mux(full, threshold - 1, total - threshold)
+            settled = Mux(below(total, threshold), total, excess)
+        return Mux(below(total, self._floor), self._floor, settled) if self._floor else settled

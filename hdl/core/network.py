@@ -18,7 +18,8 @@ from hdl.core.stepper import Stepper
 from hdl.core.trace import TRACE, trace_spikes
 from hdl.core.weights import HOST_PORT
 from hdl.parts import events
-from hdl.registers.bank import INCREMENTS, layout_of
+from hdl.registers.bank import layout_of
+from hdl.registers.counters import INCREMENTS
 from hdl.registers.definition import CONTROL, LABEL_BITS
 
 

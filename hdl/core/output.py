@@ -13,7 +13,7 @@ from hdl.core.lif import LIF_LATENCY, LifArray
 from hdl.core.reward import SLOWDOWNS, Teacher
 from hdl.core.weights import HOST_PORT, WeightMemory
 from hdl.core.winner import Ranking
-from hdl.parts import delayed, delayed_flag, events, index_of, state_memory, times
+from hdl.parts import below, delayed, delayed_flag, events, index_of, state_memory, times
 from hdl.registers.definition import LABEL_BITS
 
 
@@ -71,7 +71,7 @@ class OutputLayer(wiring.Component):
             self.busy.eq(sweep.active | fan_out.busy | teacher.busy),
         ]
 
-        m.d.sync += lif.synapse.valid.eq(fan_out.spike & (fan_out.slot < classes))
+        m.d.sync += lif.synapse.valid.eq(fan_out.spike & below(fan_out.slot, classes))
         source, target = Signal.like(teacher.source), Signal.like(teacher.taught)
         m.d.comb += [
             source.eq(Mux(teacher.busy, teacher.source, delayed(m, self.inputs.payload, "source"))),
@@ -151,7 +151,7 @@ class OutputLayer(wiring.Component):
         threshold = self._output.neuron.threshold
         score_bits = index_of((self._ticks + 1) * threshold).width
         m.submodules.ranking = ranking = Ranking(self._output, score_bits)
-        m.d.sync += [
+        m.d.comb += [
             ranking.entries.valid.eq(touched.valid & deciding),
             ranking.entries.payload.label.eq(touched.payload.neuron),
             ranking.entries.payload.score.eq(times(spikes, threshold) + touched.payload.potential),

@@ -11,7 +11,7 @@ from eventsim.params.network import LifCoreParameters
 from hdl.core.counting import FanOut
 from hdl.core.lif import LIF_LATENCY
 from hdl.core.queue import SpikeQueue
-from hdl.parts import events, index_of, quotient
+from hdl.parts import below, events, index_of, quotient
 
 
 class Action(data.Struct):
@@ -113,7 +113,7 @@ class Scheduler(wiring.Component):
         slots = [max(size + learn, LIF_LATENCY) for learn in (0, 1)]
         m.d.comb += fan_out.last_slot.eq(Mux(self.learn, slots[1] - 1, slots[0] - 1))
         m.d.sync += [
-            self.action.excite.eq(self.inputs.valid & (slot < size)),
+            self.action.excite.eq(self.inputs.valid & below(slot, size)),
             self.action.bump.eq(self.inputs.valid & self.learn & (slot == size)),
             self.synapse.row.eq(source),
             self.synapse.column.eq(slot),
@@ -135,7 +135,7 @@ class Scheduler(wiring.Component):
         with m.If(current == _Pass.INHIBIT):
             m.d.comb += fan_out.last_slot.eq(max(size, LIF_LATENCY) - 1)
             m.d.sync += [
-                self.action.inhibit.eq(other & fired.payload.inhibits & (slot < size)),
+                self.action.inhibit.eq(other & fired.payload.inhibits & below(slot, size)),
                 self.action.record.eq(fired.valid & ~other),
                 self.synapse.row.eq(core.all_inputs + neuron),
                 self.synapse.column.eq(slot),

@@ -13,6 +13,7 @@ from hdl.core.decay import NO_DECAY, decayed
 from hdl.core.random import draw, xorshift
 from hdl.core.scheduler import Action, synapse_layout
 from hdl.parts import (
+    below,
     clamped,
     delayed,
     delayed_flag,
@@ -88,7 +89,9 @@ class Plasticity(wiring.Component):
             Cat(self.weight[hidden.neuron.index_shift :], action.adapt),
             "by_weight",
         )
-        apart = delayed(m, action.adapt & (elapsed > hidden.inhibition.lambda_ticks), "apart")
+        apart = delayed(
+            m, action.adapt & ~below(elapsed, hidden.inhibition.lambda_ticks + 1), "apart"
+        )
         weight, trace = delayed(m, self.weight, "weight"), delayed(m, trace, "trace")
         action = delayed(m, action, "action")
 
@@ -127,10 +130,10 @@ class Plasticity(wiring.Component):
         m.d.comb += read.addr.eq(self.synapse.neuron)
         with m.If(self.clear.valid):
             m.d.comb += [
-                write.en.eq(self.clear.payload < core.all_neurons),
+                write.en.eq(below(self.clear.payload, core.all_neurons)),
                 write.addr.eq(self.clear.payload),
                 write.data.inhibits.eq(
-                    draw(dealt) >= tables.dropout_threshold(core.hidden.inhibition)
+                    ~below(draw(dealt), tables.dropout_threshold(core.hidden.inhibition))
                 ),
             ]
         with m.Else():

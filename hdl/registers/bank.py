@@ -9,8 +9,9 @@ from amaranth.lib.wiring import In, Out
 from eventsim.params.formats import RANDOM_BITS
 from eventsim.params.network import LifCoreParameters, Parameters
 from hdl.core.weights import HOST_PORT
-from hdl.parts import delayed_flag
+from hdl.parts import below, delayed_flag
 from hdl.registers import definition as regs
+from hdl.registers.counters import INCREMENTS, TURNS, Counters
 
 #: The host holds `request` and the rest steady until `done`, which lasts a clock and brings
 #: `read_data` and `error`. An error is an address that holds nothing or cannot be used that way.
@@ -25,8 +26,6 @@ BUS = wiring.Signature(
         "error": In(1),
     }
 )
-#: What each counter gains in this clock. At most one event comes from each of four layers.
-INCREMENTS = data.StructLayout({counter.name: range(5) for counter in regs.COUNTERS})
 
 
 def layout_of(register: regs.Register) -> data.StructLayout:
@@ -34,7 +33,7 @@ def layout_of(register: regs.Register) -> data.StructLayout:
 
 
 class RegisterBank(wiring.Component):
-    """Serves the bus in four clocks, but only while the network is `resting`.
+    """Serves the bus in four clocks, or up to eleven for a counter, while the network is `resting`.
 
     The network must not leave its rest while `hold` is high. Counters wrap at `counter_bits`.
     """
@@ -63,10 +62,14 @@ class RegisterBank(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         bus = self.bus
+        m.submodules.counters = counters = Counters(self._counter_bits)
+        counter = bus.address[: len(counters.coming)]
+        names_counter = bus.address[len(counter) :] == regs.COUNTERS[0].address // TURNS
+        in_turn = ~names_counter | (counter == counters.coming)
         begins = Signal()
         acting, answering, done = delayed_flag(m, begins, "progress", 3)
         m.d.comb += [
-            begins.eq(bus.request & self.resting & ~(acting | answering | done)),
+            begins.eq(bus.request & self.resting & in_turn & ~(acting | answering | done)),
             bus.done.eq(done),
             # Letting go in the last clock keeps a busy host from starving the network.
             self.hold.eq(bus.request & ~done),
@@ -80,17 +83,22 @@ class RegisterBank(wiring.Component):
             regs.DROPOUT_KEY: self.dropout_key,
             regs.COMMAND: command.as_value(),
             regs.STATUS: self.status.as_value(),
-            **{counter: self._counter(m, counter, command) for counter in regs.COUNTERS},
         }
         m.d.sync += command.eq(0)
-        m.d.comb += self.restart.eq(command.restart)
+        m.d.comb += [
+            self.restart.eq(command.restart),
+            counters.clear.eq(command.clear_counters),
+            counters.increments.eq(self.increments),
+        ]
         with m.If(command.restart):
             m.d.sync += self.key.eq(0)
         with m.Elif(self.next_key):
             m.d.sync += self.key.eq(self.key + 1)
 
         offset, region = bus.address[: regs.REGION_BITS], bus.address[regs.REGION_BITS :]
-        chosen, readable = [], []
+        counting = names_counter & below(counter, len(regs.COUNTERS)) & ~bus.write
+        chosen = [self._choice(m, "counter", counting)]
+        readable = [Mux(chosen[0], counters.total, 0)]
         for register, value in values.items():
             allowed = Mux(bus.write, "w" in register.access, "r" in register.access)
             choose = self._choice(m, register.name, (bus.address == register.address) & allowed)
@@ -102,7 +110,7 @@ class RegisterBank(wiring.Component):
                 readable.append(Mux(choose, value, 0))
         for number, names in regs.MEMORIES.items():
             if words := self._words[number]:
-                choose = self._choice(m, names[0], (region == number) & (offset < words))
+                choose = self._choice(m, names[0], (region == number) & below(offset, words))
                 chosen.append(choose)
                 port = getattr(self, names[0])
                 m.d.comb += [
@@ -125,12 +133,3 @@ class RegisterBank(wiring.Component):
         choose = Signal(name=f"choose_{name}")
         m.d.sync += choose.eq(matches)
         return choose
-
-    def _counter(self, m: Module, register: regs.Register, command: Any) -> Signal:
-        count = Signal(self._counter_bits, name=register.name)
-        increment = Signal.like(self.increments[register.name], name=f"more_{register.name}")
-        m.d.sync += increment.eq(self.increments[register.name])
-        m.d.sync += count.eq(count + increment)
-        with m.If(command.clear_counters):
-            m.d.sync += count.eq(0)
-        return count

@@ -1,0 +1,121 @@
+"""The hidden layer alone, with address-event ports, for spiking work of any kind."""
+
+from typing import Any
+
+from amaranth import Module, Signal
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from eventsim.model.weights import Weights
+from eventsim.params.formats import Layer, Stage
+from eventsim.params.network import LifCoreParameters
+from hdl.address_events import EVENT_FIELDS, Kind
+from hdl.core.hidden import HiddenLayer
+from hdl.core.queue import SpikeQueue
+from hdl.core.trace import TRACE, trace_spikes
+from hdl.parts import below
+from hdl.registers.bank import BUS, RegisterBank
+from hdl.registers.definition import WORD_BITS
+
+_EVENTS = stream.Signature(data.StructLayout(EVENT_FIELDS))
+
+
+class LifCore(wiring.Component):
+    """Takes an episode's spikes in order of tick, then `END`. Answers in the same way.
+
+    A tick is worked on once a later tick, `FLUSH` or `END` arrives, so empty ticks cost nothing.
+    The bus is served between episodes, and the layer learns while the stage is STDP.
+    """
+
+    inputs: In(_EVENTS)
+    outputs: Out(_EVENTS)
+    #: Until the next episode: a spike was late, out of range or one more than a tick can hold.
+    dropped: Out(1)
+    bus: In(BUS)
+    trace: Out(TRACE)
+
+    def __init__(self, core: LifCoreParameters, weights: Weights) -> None:
+        self._core, self._weights = core, weights
+        super().__init__()
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        core = self._core
+        m.submodules.registers = bank = RegisterBank(core, WORD_BITS)
+        m.submodules.hidden = hidden = HiddenLayer(core, self._weights)
+        m.submodules.incoming = incoming = SpikeQueue(
+            hidden.inputs.payload.shape(), core.all_inputs
+        )
+        m.submodules.fired = fired = SpikeQueue(hidden.spikes.payload.shape(), core.all_neurons)
+        wiring.connect(m, wiring.flipped(self.bus), bank.bus)
+        wiring.connect(m, bank.hidden, hidden.host)
+        wiring.connect(m, incoming.drain, hidden.inputs)
+        trace_spikes(m, self.trace, Layer.HIDDEN, hidden.tick, hidden.spikes)
+        trace_spikes(m, self.trace, Layer.INHIBITORY, hidden.tick, hidden.inhibitory_spikes)
+        taken = incoming.fill.valid & incoming.fill.ready
+        m.d.comb += [
+            hidden.learn.eq(bank.control.stage == Stage.STDP),
+            hidden.dropout_key.eq(bank.dropout_key),
+            incoming.fill.payload.eq(self.inputs.payload.address),
+            fired.fill.valid.eq(hidden.spikes.valid),
+            fired.fill.payload.eq(hidden.spikes.payload),
+            bank.increments.spikes.eq(taken | hidden.spikes.valid | hidden.inhibitory_spikes.valid),
+            bank.increments.synaptic_events.eq(hidden.synaptic_event),
+            bank.increments.weight_updates.eq(hidden.weight_update),
+            bank.increments.cycles.eq(hidden.busy),
+        ]
+        self._sequence(m, bank, hidden, incoming, fired)
+        return m
+
+    def _sequence(
+        self,
+        m: Module,
+        bank: RegisterBank,
+        hidden: HiddenLayer,
+        incoming: SpikeQueue,
+        fired: SpikeQueue,
+    ) -> None:
+        core, event, answer = self._core, self.inputs.payload, self.outputs.payload
+        # Ticks before this one are over.
+        open_tick = Signal(range(core.ticks + 1))
+        is_spike = event.kind == Kind.SPIKE
+        sound = below(event.address, core.all_inputs) & below(event.tick, core.ticks)
+        sound &= event.tick >= open_tick
+        with m.FSM():
+            with m.State("IDLE"):
+                m.d.comb += bank.resting.eq(1)
+                with m.If(self.inputs.valid & ~bank.hold):
+                    m.d.comb += hidden.clear.eq(1)
+                    m.d.sync += [self.dropped.eq(0), open_tick.eq(0)]
+                    m.next = "WORK"
+            with m.State("COLLECT"), m.If(self.inputs.valid):
+                with m.If(incoming.pending & (~is_spike | sound & (event.tick != hidden.tick))):
+                    m.d.comb += incoming.swap.eq(1)
+                    m.d.sync += open_tick.eq(hidden.tick + 1)
+                    m.next = "WORK"
+                with m.Else():
+                    m.d.comb += [self.inputs.ready.eq(1), incoming.fill.valid.eq(is_spike & sound)]
+                    with m.If(is_spike & sound & incoming.fill.ready):
+                        m.d.sync += [hidden.tick.eq(event.tick), open_tick.eq(event.tick)]
+                    with m.Elif(is_spike):
+                        m.d.sync += self.dropped.eq(1)
+                    with m.Elif(event.kind == Kind.END):
+                        m.next = "END"
+            with m.State("WORK"), m.If(~hidden.busy):
+                m.d.comb += fired.swap.eq(1)
+                m.next = "ANSWER"
+            with m.State("ANSWER"):
+                with m.If(fired.drain.valid):
+                    m.d.comb += [
+                        self.outputs.valid.eq(1),
+                        answer.address.eq(fired.drain.payload),
+                        answer.tick.eq(hidden.tick),
+                        fired.drain.ready.eq(self.outputs.ready),
+                    ]
+                with m.Else():
+                    m.next = "COLLECT"
+            with m.State("END"):
+                m.d.comb += [self.outputs.valid.eq(1), answer.kind.eq(Kind.END)]
+                with m.If(self.outputs.ready):
+                    m.d.comb += bank.increments.beats.eq(1)
+                    m.next = "IDLE"

@@ -1,0 +1,1 @@
+"""Verifying the LIF core alone, on spike trains of any origin."""
