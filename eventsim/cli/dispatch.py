@@ -1,6 +1,8 @@
 """From the arguments to one command, and from its outcome to an exit status."""
 
 import argparse
+import atexit
+import gc
 import json
 import os
 import signal
@@ -23,10 +25,13 @@ COMMANDS = (
     "evaluate",
     "verilog",
     "verify",
+    "synth",
+    "check",
     "sweep",
 )
 SUCCESS, CHECK_FAILED, BAD_INPUT = range(3)
 INTERRUPTED, PIPE_CLOSED = 130, 141
+_ALLOCATIONS_A_COLLECTION = 200_000
 
 
 class _Parser(argparse.ArgumentParser):
@@ -57,6 +62,8 @@ def make_parser(commands: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return the exit status."""
+    if argv is None:
+        _collect_garbage_rarely()
     words = list(sys.argv[1:] if argv is None else argv)
     # Being terminated then unwinds like Ctrl-C, and leaves no scratch file.
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -73,6 +80,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         return PIPE_CLOSED
     finally:
         signal.signal(signal.SIGTERM, before)
+
+
+def _collect_garbage_rarely() -> None:
+    """Searching Numba's many objects for cycles would take a third of a short command."""
+    gc.set_threshold(_ALLOCATIONS_A_COLLECTION)
+    atexit.register(gc.freeze)
 
 
 def _answer(words: list[str]) -> int:

@@ -42,12 +42,13 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
     terminal.say(f"{len(points):,} points, of which {resumed:,} were already done")
     terminal.table(
         f"Each point with its values of {', '.join(grid.axes)}",
-        ["Point", "Values", *tables.HEADLINE, "Memory bits", "Fronts"],
+        ["Point", "Values", *tables.HEADLINE, "Cycles", "Memory bits", "Fronts"],
         [
             [
                 row["point"],
                 " ".join(map(json.dumps, row["changes"].values())),
                 *tables.headline(row["result"]),
+                round(row["result"]["cycles_per_beat"] or 0),
                 row["memory_bits"],
                 " ".join(row["fronts"]),
             ]

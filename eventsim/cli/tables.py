@@ -80,6 +80,11 @@ def show_cost(terminal: Terminal, cost: Summary) -> None:
             if layer["spikes_per_beat"] or layer is cost
         ],
     )
+    if cost["cycles_per_beat"] is not None:
+        terminal.say(
+            f"Not priced: {cost['cycles_per_beat']:,.0f} clock cycles and "
+            f"{cost['memory_accesses_per_beat']:,.0f} memory accesses a beat"
+        )
 
 
 def show_classification(terminal: Terminal, summary: Summary) -> None:

@@ -3,10 +3,12 @@
 import numpy as np
 
 from eventsim.model.model import Model
+from eventsim.params.formats import Stage
 from eventsim.score.cost import Cost
 from eventsim.score.energy import EnergyModel
 from eventsim.spikes.network import Control
-from eventsim.spikes.simulator import Simulator
+from eventsim.spikes.simulator import Activity, Simulator
+from eventsim.timing import beat_costs
 
 _BATCH_BEATS = 1024
 
@@ -25,11 +27,21 @@ class Inference:
     def show(self, levels: np.ndarray) -> None:
         for batch in np.split(levels, range(_BATCH_BEATS, len(levels), _BATCH_BEATS)):
             # Keyed by its number in the recording, a beat has one answer however it is batched.
-            activity = self._simulator.run(batch, Control(key=self._next_beat))
+            activity = self._simulator.run(batch, Control(key=self._next_beat), load=True)
             self._next_beat += len(batch)
             self._classes.append(activity.winners)
             self._events.append(activity.counts.sum(axis=2))
-            self._costs.append(Cost(len(batch), activity.counts.sum(axis=0), self._energy))
+            self._costs.append(self._cost(activity))
+
+    def _cost(self, activity: Activity) -> Cost:
+        cycles, accesses = beat_costs(self._simulator.params, Stage.INFER, activity)
+        return Cost(
+            beats=len(activity.winners),
+            counts=activity.counts.sum(axis=0),
+            cycles=int(cycles.sum()),
+            memory_accesses=int(accesses.sum()),
+            energy=self._energy,
+        )
 
     def results(self) -> tuple[np.ndarray, np.ndarray, Cost]:
         """The `classes`, `events` and `cost` of a `Classification`."""

@@ -17,6 +17,9 @@ class Cost:
     beats: int
     #: Spikes, synaptic events and weight updates, each by layer.
     counts: np.ndarray
+    #: Of the chip's core and front end. The energy model prices neither.
+    cycles: int
+    memory_accesses: int
     energy: EnergyModel
 
     @classmethod
@@ -24,6 +27,8 @@ class Cost:
         return cls(
             beats=sum(part.beats for part in parts),
             counts=np.sum([part.counts for part in parts], axis=0),
+            cycles=sum(part.cycles for part in parts),
+            memory_accesses=sum(part.memory_accesses for part in parts),
             energy=parts[0].energy,
         )
 
@@ -45,5 +50,7 @@ class Cost:
 
     def to_dict(self) -> dict[str, Any]:
         return self._events(self.counts.sum(axis=1)) | {
+            "cycles_per_beat": self._per_beat(self.cycles),
+            "memory_accesses_per_beat": self._per_beat(self.memory_accesses),
             "layers": {layer.name.lower(): self._events(self.counts[:, layer]) for layer in Layer},
         }

@@ -23,8 +23,16 @@ def labelled_until_s(recording: Recording) -> float:
 def score_beats(
     recording: Recording, samples: np.ndarray, classes: np.ndarray, peaks: Peaks, from_s: float
 ) -> Score:
-    """Score every reference beat from `from_s` on whose window lies inside the recording.
+    _, reference, answers = scored_pairs(recording, samples, classes, peaks, from_s)
+    return Score.of(reference, answers)
 
+
+def scored_pairs(
+    recording: Recording, samples: np.ndarray, classes: np.ndarray, peaks: Peaks, from_s: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The sample, reference class and answer of each beat that counts.
+
+    Every reference beat from `from_s` on counts, if its window lies inside the recording.
     One that was not classified is missed, and a classified beat that is none of them is false.
     Flutter has no beats to detect, so for detected peaks its episodes are left out.
     """
@@ -40,7 +48,8 @@ def score_beats(
     due = counts(annotations.samples) & ((answers != NO_BEAT) | _whole(recording))
     false = counts(samples) & (samples <= labelled_until_s(recording) * rate_hz)
     false[found] = False
-    return Score.of(
+    return (
+        np.concatenate([annotations.samples[due], samples[false]]),
         np.concatenate([annotations.classes[due], np.full(false.sum(), NO_BEAT)]),
         np.concatenate([answers[due], classes[false]]),
     )

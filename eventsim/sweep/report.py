@@ -81,7 +81,7 @@ def _draw(axes: Any, points: Sequence[Point], name: str) -> None:
         energies,
         scores,
         s=[count * scale for count in bits],
-        c=[result["spikes_per_beat"] for result in results],
+        c=[result["cycles_per_beat"] for result in results],
         edgecolors="0.2",
         linewidths=0.5,
     )
@@ -97,7 +97,7 @@ def _draw(axes: Any, points: Sequence[Point], name: str) -> None:
     if min(energies) > 0 and max(energies) > 10 * min(energies):
         axes.set_xscale("log")
     axes.margins(0.15)
-    axes.figure.colorbar(dots, ax=axes, label="Spikes a beat")
+    axes.figure.colorbar(dots, ax=axes, label="Clock cycles a beat")
     for count in sorted({min(bits), max(bits)}):
         axes.scatter([], [], s=count * scale, color="0.6", label=f"{count:,} memory bits")
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, fontsize=8, frameon=False)

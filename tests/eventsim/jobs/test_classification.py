@@ -13,8 +13,13 @@ from eventsim import (
     open_recording,
     train,
 )
+from eventsim.beats.record import encode_record
 from eventsim.jobs import inference
 from eventsim.jobs.classification import classify_in_chunks
+from eventsim.params.formats import Stage
+from eventsim.spikes.network import Control
+from eventsim.spikes.simulator import Simulator
+from eventsim.timing import beat_costs
 from tests.databases import FIVE_MINUTES, quick, write_patient
 
 
@@ -91,6 +96,16 @@ def test_the_table_adds_up_to_the_summary(result, tmp_path):
     assert sum(by_layer) == pytest.approx(summary["energy_uj_per_beat"])
     hits = [row["label"] == row["reference"] for row in table]
     assert 100 * np.mean(hits) == pytest.approx(summary["score"]["accuracy"])
+
+
+def test_cycles_and_accesses_are_the_timing_models(database, model):
+    recording = open_recording(database / "a")
+    levels = encode_record(recording, model.params, "annotated").levels
+    activity = Simulator(model.params, model.weights).run(levels, Control(), load=True)
+    cycles, accesses = beat_costs(model.params, Stage.INFER, activity)
+    summary = classify(recording, model).to_dict()
+    assert summary["cycles_per_beat"] == pytest.approx(cycles.mean())
+    assert summary["memory_accesses_per_beat"] == pytest.approx(accesses.mean())
 
 
 @pytest.mark.parametrize("rate_hz", [360.0, 130.16])
