@@ -16,8 +16,8 @@ from eventsim.errors import EventsimError
 from eventsim.params.ecg import CHIP_RATE_HZ, COUNTS_PER_MV, MISSING
 from eventsim.recording import Recording, chip_chunks, list_records, open_recording
 from eventsim.score.detection import MATCH_WINDOW_S, match_peaks
+from eventsim.training.pool import PACED_RECORDS
 
-PACED_RECORDS = ("102", "104", "107", "217")
 CLOSE_S = 0.010
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from eventsim.beats.peaks import PeakDetector
 from eventsim.errors import EventsimWarning
 from eventsim.recording import chip_chunks, open_recording
 
@@ -44,6 +45,21 @@ def test_kaggle_needs_only_the_rate(inputs, reference):
     assert np.array_equal(stream(kaggle), reference)
     assert np.array_equal(kaggle.annotations.samples, clean.annotations.samples)
     assert np.bincount(kaggle.annotations.classes).tolist() == [37, 0, 14]
+
+
+def test_beats_agree_with_the_polar_straps_own_intervals(inputs):
+    path = inputs / "polar-h10-ecglogger.csv"
+    recording = open_recording(path, unit="mV")
+    peaks_s = PeakDetector().feed(stream(recording)) / 360
+    stated_ms = np.genfromtxt(path, delimiter=",", names=True)["rr"]
+    agree = []
+    for row in np.flatnonzero(stated_ms > 0):
+        # The strap reports an interval some seconds late, and now and then joins two.
+        lag_s = row / recording.rate_hz - peaks_s[1:]
+        intervals_ms = np.diff(peaks_s)[(lag_s > 0) & (lag_s < 4)] * 1000
+        agree.append((np.abs(intervals_ms - stated_ms[row]) < 20).any())
+    assert np.mean(agree) > 0.9
+    assert len(peaks_s) == pytest.approx(len(agree), rel=0.05)
 
 
 def test_gaps(inputs):
