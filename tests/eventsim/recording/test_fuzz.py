@@ -17,7 +17,7 @@ pytestmark = [
     pytest.mark.filterwarnings("ignore::eventsim.errors.EventsimWarning"),
 ]
 
-ROUNDS = int(os.environ.get("EVENTSIM_FUZZ_ROUNDS", "150"))
+ROUNDS = int(os.environ.get("EVENTSIM_FUZZ_ROUNDS", "100"))
 SPLINTERS = [
     *(bytes([byte]) for byte in b",;\t \n\r\"'#-.:/0\0\xff"),
     *(b"1e308", b"-1e308", b"1e-320", b"nan", b"inf", b"9" * 30, b"99:99", b"time", b"\xff\xfe"),

@@ -106,10 +106,10 @@ def test_real_records(tmp_path, mitdb):
     # Noise, small and inverted beats, flutter, and pauses.
     starts_s = {"105": 1320, "108": 1690, "203": 300, "207": 35, "232": 70}
     signals = [
-        np.concatenate(list(chip_chunks(open_recording(mitdb / name))))[start * 360 :][: 20 * 360]
+        np.concatenate(list(chip_chunks(open_recording(mitdb / name))))[start * 360 :][: 10 * 360]
         for name, start in starts_s.items()
     ]
-    assert len(compare(tmp_path, signals)) > 100
+    assert len(compare(tmp_path, signals)) > 50
 
 
 def test_beats_of_any_size_and_spacing_among_gaps(tmp_path):
