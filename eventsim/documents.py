@@ -29,14 +29,18 @@ def read_document(path: Path, kind: str) -> dict[str, Any]:
     return document if is_json else json.loads(json.dumps(document, default=str))
 
 
-def checksum(data: Any) -> str:
-    """Of the values and not their spelling, so that a file survives any JSON tool."""
+def respelt(data: Any) -> Any:
+    """The same JSON data with 20.0 as 20, which JSON tools do not tell apart."""
 
     def number(text: str) -> float:
         return int(value) if (value := float(text)).is_integer() else value
 
-    values = json.loads(json.dumps(data), parse_float=number)
-    canonical = json.dumps(values, sort_keys=True, separators=(",", ":"))
+    return json.loads(json.dumps(data), parse_float=number)
+
+
+def checksum(data: Any) -> str:
+    """Of the values and not their spelling, so that a file survives any JSON tool."""
+    canonical = json.dumps(respelt(data), sort_keys=True, separators=(",", ":"))
     return hashlib.sha256(canonical.encode()).hexdigest()
 
 

@@ -35,6 +35,8 @@ MAX_SEEDS = 1000
 class Evaluation:
     #: By seed, the test beats of each record.
     results: dict[int, list[Classification]] = field(repr=False)
+    #: What a reader of the report must know to judge the figures.
+    _notices: Sequence[str] = field(default=(), repr=False)
 
     def score(self, seed: int | None = None) -> Score:
         """Pooled over the records, for one seed or by default the first."""
@@ -69,6 +71,12 @@ class Evaluation:
                     target = place / f"{result.recording.name}.csv"
                     write_beat_table(result, stack.enter_context(atomic_path(target)))
 
+    def write_report(self, path: str | Path) -> None:
+        """One HTML file that works offline."""
+        from eventsim.report.page import write_report
+
+        write_report(path, "evaluate", self._of(None), self.to_dict(), self._notices)
+
 
 def _pooled(results: Sequence[Classification]) -> Score:
     return Score(np.sum([result.score.matrix for result in results if result.score], axis=0))
@@ -95,6 +103,7 @@ def evaluate(
     *,
     pool: str | Path | None = None,
     records: Sequence[str] | None = None,
+    lead: str | None = None,
     profile: ProfileSource = None,
     seed: int | Sequence[int] = 0,
     peaks: Peaks = "annotated",
@@ -118,6 +127,7 @@ def evaluate(
         folder,
         pool=pool,
         records=records,
+        lead=lead,
         seed=seed,
         peaks=peaks,
         patient_labels=patient_labels,
@@ -127,9 +137,15 @@ def evaluate(
         energy=energy,
         progress=progress,
     )
-    evaluation = Evaluation(protocol.run(params, workers, progress))
-    for caution in _cautions(protocol, evaluation.results[protocol.seeds[0]]):
+    results = protocol.run(params, workers, progress)
+    notices = _cautions(protocol, results[protocol.seeds[0]])
+    for caution in notices:
         warnings.warn(caution, EventsimWarning, stacklevel=2)
+    if noise:
+        notices.append(f"Noise ({noise}) was added from 5:00 on, at an SNR of {snr_db:g} dB.")
+    if not patient_labels:
+        notices.append("No model learnt from the labels of its own record.")
+    evaluation = Evaluation(results, notices)
     if predictions is not None:
         evaluation.write_predictions(predictions)
     return evaluation
@@ -140,6 +156,7 @@ def make_protocol(
     *,
     pool: str | Path | None = None,
     records: Sequence[str] | None = None,
+    lead: str | None = None,
     seed: int | Sequence[int] = 0,
     peaks: Peaks = "annotated",
     patient_labels: bool = True,
@@ -158,7 +175,7 @@ def make_protocol(
     if (noise is None) != (snr_db is None) or not abs(snr_db or 0) <= MAX_SNR_DB:
         raise EventsimError(f"Give --noise together with an --snr within ±{MAX_SNR_DB} dB.")
     peaks = choose_peaks(None, peaks)
-    recordings = recordings_to_test(folder, records, progress)
+    recordings = recordings_to_test(folder, records, lead, progress)
     if all(recording.duration_s <= TRAINING_S for recording in recordings):
         raise EventsimError(
             f"No record of {folder} lasts over five minutes, so no beat is left to test. "

@@ -36,7 +36,7 @@ _SYNTHETIC_SEEDS = (0, 5, 6, 7)
 
 
 def recordings_to_test(
-    folder: str | Path, names: Sequence[str] | None, progress: Progress = quiet
+    folder: str | Path, names: Sequence[str] | None, lead: str | None, progress: Progress
 ) -> list[Recording]:
     """The named records; by default mitdb's test records, or all of any other database."""
     if folder == SYNTHETIC:
@@ -44,7 +44,9 @@ def recordings_to_test(
         return [patients[name] for name in _chosen(folder, names or list(patients), patients)]
     sources = {record_name(source): source for source in list_records(folder)}
     if names:
-        recordings = [open_recording(sources[name]) for name in _chosen(folder, names, sources)]
+        recordings = [
+            open_recording(sources[name], lead=lead) for name in _chosen(folder, names, sources)
+        ]
         for recording in recordings:
             annotations_of(recording)
         return recordings
@@ -52,7 +54,7 @@ def recordings_to_test(
     within_mitdb = PACED_RECORDS.union(POOL_RECORDS, TEST_RECORDS).issuperset(sources)
     is_mitdb = len(tests) == len(TEST_RECORDS) or (tests and within_mitdb)
     chosen = [sources[name] for name in (tests if is_mitdb else sources)]
-    if labelled := open_labelled(chosen, "Opening records", progress):
+    if labelled := open_labelled(chosen, "Opening records", progress, lead):
         return labelled
     raise EventsimError(f"No record of {folder} has beat annotations. Add their .atr files.")
 
@@ -130,7 +132,7 @@ def _run_trial(trial: _Trial) -> list[Classification]:
         inference.show(encoded.levels[first:])
         classes, events, cost = inference.results()
         result = Classification(
-            recording=recording,
+            recording=heard,
             model=model,
             peaks=protocol.peaks,
             samples=encoded.samples[first:],

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from eventsim.documents import checksum, read_document
+from eventsim.documents import checksum, read_document, respelt
 from eventsim.errors import EventsimError
 from eventsim.files import write_files
 from eventsim.model.weights import WeightFormat, Weights, weight_formats
@@ -55,6 +55,7 @@ def load_model(path: str | Path | None = None) -> Model:
 def parse_model(document: dict[str, Any], file_name: str) -> Model:
     if document.get("format") != FORMAT:
         raise EventsimError(f"{file_name} is not a model file. Make one with `eventsim train`.")
+    document = respelt(document)
     version = document.get("version")
     if type(version) is int and version > VERSION:
         raise EventsimError(

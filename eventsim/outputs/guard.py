@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from eventsim.errors import EventsimError
-from eventsim.recording.opening import _locate as locate_recording
+from eventsim.recording.opening import locate_recording
 
 
 def check_outputs(outputs: Sequence[Path], inputs: Sequence[Path], record: str | None) -> None:

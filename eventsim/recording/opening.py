@@ -36,7 +36,7 @@ def open_recording(
     if fs is not None:
         limits.check_rate(fs, "Give --fs in samples a second.")
     with reading(Path(source), "a recording"):
-        path = _locate(source)
+        path = locate_recording(source)
         channel = _read_channel(path, lead, fs)
     name = printable(path.stem, limit=255)
     rate_hz = _rate_hz(channel, fs, path.name)
@@ -57,7 +57,7 @@ def open_recording(
     )
 
 
-def _locate(source: str | Path) -> Path:
+def locate_recording(source: str | Path) -> Path:
     """The file to read, which for a WFDB record is its header."""
     path = Path(source).absolute()
     record = Path(source).as_posix()

@@ -30,6 +30,7 @@ class Sweep(Section):
     base: str = DEFAULT_PROFILE
     pool: str | None = None
     records: tuple[str | int, ...] | None = None
+    lead: str | None = None
     seeds: tuple[Annotated[int, Range(0, MAX_SEED)], ...] = (0,)
     peaks: Literal["annotated", "detect"] = "annotated"
     patient_labels: bool = True

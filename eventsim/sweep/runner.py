@@ -38,6 +38,7 @@ def run_sweep(
         sweep.data,
         pool=sweep.pool,
         records=[str(name) for name in sweep.records or ()],
+        lead=sweep.lead,
         seed=sweep.seeds,
         peaks=sweep.peaks,
         patient_labels=sweep.patient_labels,

@@ -64,12 +64,14 @@ def pool_recordings(source: str | Path, progress: Progress = quiet) -> list[Reco
     )
 
 
-def open_labelled(records: Sequence[str], task: str, progress: Progress) -> list[Recording]:
+def open_labelled(
+    records: Sequence[str], task: str, progress: Progress, lead: str | None = None
+) -> list[Recording]:
     """The records that have beat annotations. A warning names any others."""
     recordings: list[Recording] = []
     for record in records:
         progress(task, len(recordings), len(records))
-        recordings.append(open_recording(record))
+        recordings.append(open_recording(record, lead=lead))
     labelled = [recording for recording in recordings if has_beats(recording)]
     if labelled and (others := [each.name for each in recordings if not has_beats(each)]):
         message = f"Left out for want of beat annotations: {', '.join(others):.200}."
@@ -123,9 +125,6 @@ class Pool:
             for place, name in enumerate(self.names)
             if record_name(name) != own[0] and self.fingerprints[place] != own[1]
         ]
-
-    def sample(self, per_class: Sequence[int], seed: int, patient: Recording | None) -> Examples:
-        return self.sample_of(self.others(patient), per_class, seed)
 
     def sample_of(self, places: Sequence[int], per_class: Sequence[int], seed: int) -> Examples:
         random = np.random.RandomState([seed, 1])

@@ -123,6 +123,7 @@ def test_noise_reaches_the_test_beats_alone(database, pool_model, nstdb, tmp_pat
     ("options", "cause"),
     [
         ({"records": ["z"]}, "no record 'z'. It has a, b, c"),
+        ({"lead": "V9"}, "no lead 'V9'"),
         ({"seed": -1}, "seed is -1"),
         ({"seed": []}, "0 seeds"),
         ({"noise": "em"}, "--snr"),

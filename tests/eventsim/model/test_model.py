@@ -72,8 +72,9 @@ def test_the_shipped_model_is_what_training_on_the_pool_gives(mitdb):
         lambda text: text.replace("\n", "\r\n").encode(),
         lambda text: json.dumps(json.loads(text), indent="\t", sort_keys=True).encode(),
         lambda text: text.replace(".0,", ",").encode(),
+        lambda text: json.dumps(json.loads(text, parse_int=float)).encode(),
     ],
-    ids=["bom", "utf-16", "crlf", "sorted", "floats-as-javascript-writes-them"],
+    ids=["bom", "utf-16", "crlf", "sorted", "no-points", "all-points"],
 )
 def test_a_file_saved_again_by_another_tool_opens(pool_model, path, resave):
     path.write_bytes(resave(pool_model.to_json()))
