@@ -14,6 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--annotations", type=Path, metavar="FILE", help="write a WFDB annotation file"
     )
+    options.add_report(parser)
     options.add_model(parser)
     options.add_peaks(parser)
     options.add_energy(parser)
@@ -25,12 +26,13 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
 
     model, energy = options.read_model(arguments), options.read_energy(arguments)
     recording = options.read_recording(arguments)
-    options.refuse_to_overwrite_inputs(arguments, arguments.output, arguments.annotations)
+    targets = arguments.output, arguments.annotations, arguments.report
+    options.refuse_to_overwrite_inputs(arguments, *targets)
     result = classify(
         recording, model, peaks=arguments.peaks, energy=energy, progress=terminal.progress
     )
-    writers = {arguments.output: result.write_csv, arguments.annotations: result.write_annotations}
-    writers.pop(None, None)
+    methods = result.write_csv, result.write_annotations, result.write_report
+    writers = {target: write for target, write in zip(targets, methods, strict=True) if target}
     with ExitStack() as together:
         for target, write in writers.items():
             write(together.enter_context(atomic_path(target)))

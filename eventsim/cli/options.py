@@ -142,6 +142,18 @@ def read_simulation(arguments: Namespace) -> dict[str, Any]:
     return {"simulator": arguments.sim} | beats
 
 
+def add_report(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--report", type=_file_to_write, metavar="FILE", help="write an HTML report"
+    )
+
+
+def _file_to_write(text: str) -> Path:
+    if Path(text).is_dir():
+        raise ArgumentTypeError(f"{text!r} is a folder. Name a file to write")
+    return Path(text)
+
+
 def add_workers(parser: ArgumentParser) -> None:
     parser.add_argument("--jobs", type=int, metavar="N", help="cores to use (default: all)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")

@@ -35,7 +35,10 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
     params, energy = options.read_profile(arguments), options.read_energy(arguments)
     recording = options.read_recording(arguments)
     folder = arguments.output or Path("eventsim-out", recording.name)
-    options.refuse_to_overwrite_inputs(arguments, folder / "model.json", folder / "beats.csv")
+    report = folder / "report.html"
+    options.refuse_to_overwrite_inputs(
+        arguments, folder / "model.json", folder / "beats.csv", report
+    )
     tables.show_recording(terminal, recording)
     result = sim_tb.run(
         folder,
@@ -51,5 +54,5 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
     summary = result.to_dict()
     tables.show_classification(terminal, summary)
     tables.show_verification(terminal, summary["verify"])
-    terminal.say(f"\nWrote {len(result.files)} files in {folder}")
+    terminal.say(f"\nWrote {len(result.files)} files in {folder}. Open {report} in a browser.")
     return Outcome(summary, result.verification.passed)

@@ -77,6 +77,12 @@ class Classification:
         """A WFDB annotation file. PhysioNet's tools expect the name RECORD.ANNOTATOR."""
         write_files({Path(path): annotation_file(self)})
 
+    def write_report(self, path: str | Path) -> None:
+        """One HTML file that works offline."""
+        from eventsim.report.page import write_classification_report
+
+        write_classification_report(path, self)
+
     def to_dict(self) -> dict[str, Any]:
         """What `eventsim classify --json` prints."""
         recording = self.recording
@@ -113,7 +119,7 @@ def classify(
     result = classify_in_chunks(
         recording, model, choose_peaks(recording, peaks), energy or EnergyModel(), progress
     )
-    for caution in _cautions(result):
+    for caution in cautions_about(result):
         warnings.warn(caution, EventsimWarning, stacklevel=2)
     return result
 
@@ -154,7 +160,7 @@ def classify_in_chunks(
     )
 
 
-def _cautions(result: Classification) -> list[str]:
+def cautions_about(result: Classification) -> list[str]:
     recording, name = result.recording, result.recording.name
     cautions = []
     if stretches := result.unreadable:
