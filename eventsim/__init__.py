@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from eventsim.jobs.lif_layer import LifLayer
     from eventsim.jobs.training import train
     from eventsim.model.model import Model, load_model
+    from eventsim.outputs.nir_graph import write_nir
     from eventsim.params.network import Parameters
     from eventsim.params.profiles import profile
     from eventsim.recording import (
@@ -47,6 +48,7 @@ __all__ = [
     "profile",
     "synthetic_patient",
     "train",
+    "write_nir",
 ]
 
 _HOMES = {
@@ -56,6 +58,7 @@ _HOMES = {
     "jobs.lif_layer": ("LifLayer",),
     "jobs.training": ("train",),
     "model.model": ("Model", "load_model"),
+    "outputs.nir_graph": ("write_nir",),
     "params.network": ("Parameters",),
     "params.profiles": ("profile",),
     "recording": ("Annotations", "Recording", "from_array", "open_recording", "synthetic_patient"),

@@ -28,6 +28,7 @@ COMMANDS = (
     "synth",
     "check",
     "sweep",
+    "export",
 )
 SUCCESS, CHECK_FAILED, BAD_INPUT = range(3)
 INTERRUPTED, PIPE_CLOSED = 130, 141

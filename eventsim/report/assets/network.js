@@ -12,7 +12,7 @@ function drawEnergy({ layers, total, paper }) {
     orientation: "h",
     y: bars.map(([name]) => `${name} `),
     x: bars.map(([, energy]) => energy),
-    text: bars.map(([, energy]) => `${energy.toPrecision(3)} µJ`),
+    text: bars.map(([, energy]) => `${energy.toFixed(energy < 1 ? 4 : 2)} µJ`),
     marker: { color: bars.map(([, , color]) => color) },
     textposition: "outside",
     cliponaxis: false,
@@ -27,15 +27,16 @@ function drawEnergy({ layers, total, paper }) {
 
 async function drawRaster({ columns, layers, ticks, compared }) {
   const { tick, layer, neuron, golden, rtl } = await unpackColumns(columns);
-  const scale = clamp(element("raster").clientWidth / ticks, 3, 7) * (tick.length > 1000 ? 0.8 : 1);
+  const length = clamp((0.7 * element("raster").clientWidth) / ticks, 3, 22);
+  const dash = (name, size, width) => ({ symbol: "line-ew", size, line: { color: colour(name), width } });
   const kinds = [
-    ["Golden model", (i) => golden[i], { color: colour(compared ? "golden" : "ink"), size: compared ? 1.4 * scale : 0.8 * scale }],
-    ["RTL", (i) => rtl[i], { color: colour("ink"), size: 0.6 * scale }],
+    ["Golden model", (i) => golden[i], compared ? dash("golden", length, 3.5) : dash("ink", length, 2)],
+    ["RTL", (i) => rtl[i], dash("ink", 0.45 * length, 1.8)],
     ["Differs", (i) => compared && golden[i] !== rtl[i],
       { color: colour("failed"), size: 13, symbol: "square-open", line: { width: 1.5 } }],
   ];
   const [gap, top, bottom] = [12, compared ? 34 : 10, 40];
-  const heights = layers.map(({ size }) => clamp(16 * Math.sqrt(size), 72, 170));
+  const heights = layers.map(({ size }) => clamp(20 * Math.sqrt(size), 72, 200));
   const inner = heights.reduce((sum, height) => sum + height + gap, -gap);
   const layout = {
     height: inner + top + bottom,

@@ -83,7 +83,7 @@ async function drawTrace(recording, start, span, chosen) {
   const shapes = [
     ...shaded.map(([a, b]) => band(a, b, colour("rule"), { opacity: 0.6 })),
     ...marks.filter((mark) => recording.marks.wrong[mark])
-      .map((mark) => band(...around(mark), colour("wrong"), { opacity: 0.7 })),
+      .map((mark) => band(...around(mark), colour("wrong"), { opacity: 0.55 })),
   ];
   const annotations = shaded
     .map(([a, b, text]) => [Math.max(a, start), Math.min(b, stop), text])

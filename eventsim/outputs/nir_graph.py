@@ -1,0 +1,128 @@
+"""The inference network as a NIR graph. docs/outputs.md says what it cannot carry."""
+
+import inspect
+import math
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from eventsim.errors import EventsimError
+from eventsim.files import atomic_path
+from eventsim.model.model import Model, load_model
+from eventsim.params.ecg import CLASSES
+from eventsim.params.formats import GAIN_FRACTION
+from eventsim.params.layers import Neuron
+from eventsim.params.tables import bell
+from eventsim.spikes.gaussian import gaussian_gain
+
+#: NIR's equations are in continuous time. They are set up for Euler steps of this length.
+TICK_S = 0.001
+#: NIR fires above a threshold, and the chip on reaching one.
+_HALF_STEP = 0.5
+
+
+def import_nir() -> ModuleType:
+    try:
+        import nir
+    except ImportError as error:
+        raise EventsimError(
+            "Export to NIR needs the extra `nir`. Install it with: pip install 'ecg-eventsim[nir]'"
+        ) from error
+    return nir
+
+
+def write_nir(path: str | Path, model: Model | str | Path | None = None) -> None:
+    """Write a model's inference network, from the encoder's spikes on, as a NIR file."""
+    nir = import_nir()
+    graph = nir_graph(model if isinstance(model, Model) else load_model(model))
+    with atomic_path(Path(path)) as scratch:
+        nir.write(scratch, graph)
+
+
+def nir_graph(model: Model) -> Any:
+    """The node that gives a layer's spikes has that layer's name."""
+    params, weights = model.params, model.weights
+    hidden, output, classes = params.hidden.neuron, params.output.neuron, params.output.classes
+    graph = _Graph()
+    nir = graph.nir
+    source = graph.add("encoder", nir.Input(np.array([params.cells])))
+    if params.gaussian:
+        shape, full = bell(params.front_end.window_length), 1 << GAIN_FRACTION
+        gain = inspect.unwrap(gaussian_gain)  # Only kernels may call the compiled rule.
+        gains = [gain(beta, height) for beta in weights.beta for height in shape]
+        source = graph.add("gaussian_gains", nir.Scale(_floats(gains)), source)
+        # These neurons start half charged, which is the same as half the threshold.
+        source = graph.subtracting("gaussian", source, params.cells, None, full // 2, full)
+
+    efficacies = _by_window(weights.hidden >> hidden.fraction_bits, params.front_end.windows)
+    source = graph.add("hidden_weights", nir.Linear(efficacies), source)
+    source = graph.neurons("hidden", source, len(efficacies), hidden)
+    efficacies = _floats(weights.output.T >> output.fraction_bits)
+    current = graph.add("output_weights", nir.Linear(efficacies), source)
+    graph.add(
+        "spikes", nir.Output(np.array([classes])), graph.neurons("output", current, classes, output)
+    )
+    if output.reset == "subtract" and output.tau_ticks is None:
+        # Such a neuron's spikes and potential add up to its input, and that sum picks the class.
+        total = graph.add("output_total", nir.I(**_membrane(classes, None)), current)
+        graph.add("scores", nir.Output(np.array([classes])), total)
+    metadata = {"dt": TICK_S, "ticks": params.ticks, "classes": CLASSES[:classes]}
+    return nir.NIRGraph(graph.nodes, graph.edges, metadata)
+
+
+class _Graph:
+    def __init__(self) -> None:
+        self.nir = import_nir()
+        self.nodes: dict[str, Any] = {}
+        self.edges: list[tuple[str, str]] = []
+
+    def add(self, name: str, node: Any, source: str | None = None) -> str:
+        self.nodes[name] = node
+        if source:
+            self.edges.append((source, name))
+        return name
+
+    def neurons(self, name: str, source: str, size: int, neuron: Neuron) -> str:
+        tau_ticks, threshold = neuron.tau_ticks, neuron.threshold
+        if neuron.reset == "subtract":
+            return self.subtracting(name, source, size, tau_ticks, threshold, threshold)
+        kind = self.nir.IF if tau_ticks is None else self.nir.LIF
+        v_threshold = _floats([threshold - _HALF_STEP] * size)
+        return self.add(name, kind(**_membrane(size, tau_ticks), v_threshold=v_threshold), source)
+
+    def subtracting(
+        self, name: str, source: str, size: int, tau_ticks: float | None, threshold: int, drop: int
+    ) -> str:
+        """NIR's neurons reset to a fixed value, so this one is a loop of simpler parts."""
+        kind = self.nir.I if tau_ticks is None else self.nir.LI
+        potential = self.add(f"{name}_potential", kind(**_membrane(size, tau_ticks)), source)
+        self.add(name, self.nir.Threshold(_floats([threshold - _HALF_STEP] * size)), potential)
+        # The drop arrives a tick late, when it would have leaked for that tick.
+        feedback = self.nir.Scale(_floats([-drop * _retained(tau_ticks)] * size))
+        self.edges.append((self.add(f"{name}_reset", feedback, name), potential))
+        return name
+
+
+def _retained(tau_ticks: float | None) -> float:
+    return 1 if tau_ticks is None else math.exp(-1 / tau_ticks)
+
+
+def _membrane(size: int, tau_ticks: float | None) -> dict[str, np.ndarray]:
+    """Such that one Euler step leaks exactly as a tick does, and adds its input whole."""
+    if tau_ticks is None:
+        return {"r": _floats([1 / TICK_S] * size)}
+    r = 1 / (1 - _retained(tau_ticks))
+    values = {"tau": r * TICK_S, "r": r, "v_leak": 0}
+    return {name: _floats([value] * size) for name, value in values.items()}
+
+
+def _by_window(weights: np.ndarray, windows: int) -> np.ndarray:
+    """[input, neuron of its window] as a block-diagonal [neuron, input]."""
+    return block_diag(*np.split(_floats(weights), windows)).T.copy()
+
+
+def _floats(values: Any) -> np.ndarray:
+    return np.array(values, np.float32)
