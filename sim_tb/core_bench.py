@@ -23,7 +23,9 @@ async def follows_the_script(harness: Any) -> None:
     script, stop_at_first = pickle.loads(Path(SCRIPT_NAME).read_bytes())
     driver = CoreDriver(harness)
     await driver.start()
+    began = time.monotonic()
     findings = await play_steps(driver, script, stop_at_first, _progress_file())
+    findings.seconds = time.monotonic() - began
     Path(FINDINGS_NAME).write_bytes(pickle.dumps(findings))
 
 
@@ -53,11 +55,13 @@ async def _play(driver: CoreDriver, scoreboard: Scoreboard, step: Step) -> None:
         case Pace():
             driver.pace(step)
         case Reset(during=during, after_clocks=clocks):
+            parts = []
             if isinstance(during, Beat):
-                was_reset = (await driver.beat(during, clocks)).was_reset
+                parts = [await driver.beat(during, clocks)]
             elif isinstance(during, Write):
-                was_reset = (await driver.write(during.address, during.words, clocks))[-1].was_reset
-            if during is None or not was_reset:
+                parts = await driver.write(during.address, during.words, clocks)
+            scoreboard.check_reset(step, parts)
+            if not (parts and parts[-1].was_reset):
                 await driver.reset()
             scoreboard.counters_cleared()
 

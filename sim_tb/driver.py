@@ -9,7 +9,7 @@ from cocotb.triggers import Timer
 from eventsim.params.formats import Layer, Stage
 from eventsim.params.network import MAX_TICKS
 from hdl.registers.definition import COUNTERS, LABEL_BITS, MEMORIES, REGION_BITS
-from sim_tb.script import Beat, Pace, Seen
+from sim_tb.script import OCCASIONS, Beat, Pace, Seen
 
 _BEAT, _READ, _WRITE = range(3)
 _WORDS_AN_ENTRY = 32
@@ -112,7 +112,9 @@ class CoreDriver:
     def _seen(self, command: int, count: int) -> Seen:
         outcome = _known(self._harness.outcome)
         was_reset, refused, unknown, broke_handshake = (bool(outcome >> k & 1) for k in range(4))
-        raw = (outcome >> 4).to_bytes(8 + 4 * len(Layer), "little")
+        count_bytes = 8 + 4 * len(Layer)
+        occasions, counted = divmod(outcome >> 4, 1 << 8 * count_bytes)
+        raw = counted.to_bytes(count_bytes, "little")
         return Seen(
             words=self._collect(0 if command == _WRITE else count),
             winner=_known(self._harness.winner),
@@ -123,6 +125,7 @@ class CoreDriver:
             refused=refused,
             unknown=unknown,
             broke_handshake=broke_handshake,
+            occasions=frozenset(name for k, name in enumerate(OCCASIONS) if occasions >> k & 1),
         )
 
     def _logged_spikes(self) -> np.ndarray:

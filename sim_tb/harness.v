@@ -3,7 +3,8 @@
 module harness;
   localparam [1:0] BEAT = 0, READ = 1, WRITE = 2;
   localparam [2:0] IDLE = 0, SEND = 1, AWAIT = 2, BUS = 3, RESET = 4, FINISH = 5;
-  localparam LAYERS = 5;
+  localparam LAYERS = 5, OCCASIONS = 11;
+  localparam [17:0] STATUS = 6;
 
   reg clk = 0;
   always #5 clk = ~clk;
@@ -19,7 +20,7 @@ module harness;
   reg [7:0] gaps /*verilator public_flat_rw*/ = 0;  // Chances in 256.
   reg [7:0] stalls /*verilator public_flat_rw*/ = 0;
   reg [7:0] pesters /*verilator public_flat_rw*/ = 0;
-  reg [17:0] pestered /*verilator public_flat_rw*/ = 0;  // Read at random during a beat.
+  reg [17:0] pestered /*verilator public_flat_rw*/ = 0;  // This or STATUS is read in a beat.
   reg logs_spikes /*verilator public_flat_rw*/ = 0;
   reg [1023:0] mail[0:128] /*verilator public_flat_rw*/;  // 32 words an entry, in and out.
 
@@ -29,7 +30,8 @@ module harness;
   reg [63:0] signature = 0;
   reg [32*LAYERS-1:0] spikes = 0;
   reg was_reset = 0, refused = 0, unknown = 0, broke_handshake = 0;
-  reg [32*LAYERS+67:0] outcome /*verilator public_flat_rw*/ = 0;
+  reg [OCCASIONS-1:0] occasions = 0;  // In the order of `OCCASIONS` in script.py.
+  reg [OCCASIONS+32*LAYERS+67:0] outcome /*verilator public_flat_rw*/ = 0;
 
   reg rst = 1;
   reg beats_valid = 0, results_ready = 0, labels_valid = 0, bus_request = 0, bus_write = 0;
@@ -42,17 +44,29 @@ module harness;
   wire [LAYERS-1:0] spiked;
   wire [12*LAYERS-1:0] ticks, neurons;
 
+  reg [63:0] random = 1;
+  always @(posedge clk) random <= random * 64'd6364136223846793005 + 64'd1442695040888963407;
+  wire goes_on = random[63:56] >= gaps;
+  wire takes = random[55:48] >= stalls;
+  wire pokes = random[47:40] < pesters;
+  // Where there are gaps, a payload that is not valid is noise.
+  wire [31:0] noise = gaps != 0 ? random[47:16] : 0;
+  wire [15:0] beats_driven = beats_valid ? beats_payload : noise[31:16];
+  wire [2:0] label_driven = labels_valid ? label[2:0] : noise[15:13];
+  wire [50:0] bus_noise = {noise[18:16], 12'd0, noise[15:12], noise};  // Near real addresses.
+  wire [50:0] bus_driven = bus_request ? {bus_write, bus_address, bus_write_data} : bus_noise;
+
 `define TRACE(valid, tick, neuron, layer) \
   .valid(spiked[layer]), .tick(ticks[12*layer+:12]), .neuron(neurons[12*layer+:12])
 
   eventsim_core core (
       .clk(clk), .rst(rst), .restart(restart),
-      .beats__payload(beats_payload), .beats__valid(beats_valid), .beats__ready(beats_ready),
+      .beats__payload(beats_driven), .beats__valid(beats_valid), .beats__ready(beats_ready),
       .results__payload(results_payload), .results__valid(results_valid),
       .results__ready(results_ready),
-      .labels__payload(label[2:0]), .labels__valid(labels_valid), .labels__ready(labels_ready),
-      .bus__request(bus_request), .bus__write(bus_write), .bus__address(bus_address),
-      .bus__write_data(bus_write_data), .bus__done(bus_done), .bus__read_data(bus_read_data),
+      .labels__payload(label_driven), .labels__valid(labels_valid), .labels__ready(labels_ready),
+      .bus__request(bus_request), .bus__write(bus_driven[50]), .bus__address(bus_driven[49:32]),
+      .bus__write_data(bus_driven[31:0]), .bus__done(bus_done), .bus__read_data(bus_read_data),
       .bus__error(bus_error),
       `TRACE(trace__encoder__valid, trace__encoder__tick, trace__encoder__neuron, 0),
       `TRACE(trace__gaussian__valid, trace__gaussian__tick, trace__gaussian__neuron, 1),
@@ -60,12 +74,6 @@ module harness;
       `TRACE(trace__inhibitory__valid, trace__inhibitory__tick, trace__inhibitory__neuron, 3),
       `TRACE(trace__output__valid, trace__output__tick, trace__output__neuron, 4)
   );
-
-  reg [63:0] random = 1;
-  always @(posedge clk) random <= random * 64'd6364136223846793005 + 64'd1442695040888963407;
-  wire goes_on = random[63:56] >= gaps;
-  wire takes = random[55:48] >= stalls;
-  wire pokes = random[47:40] < pesters;
 
   // The sum of these over a beat does not depend on the order of its spikes.
   function [63:0] mixed(input [63:0] spike);
@@ -79,7 +87,8 @@ module harness;
   reg [2:0] state = RESET;
   reg [31:0] clocks = 0;
   reg [12:0] place = 0;
-  reg answered = 0, label_owed = 0, stalled = 0;
+  reg answered = 0, label_owed = 0, label_late = 0, stalled = 0;
+  reg [1:0] true_status = 0;
   reg [2:0] stalled_payload = 0;
   wire [31:0] word = mail[place[12:5]][32*place[4:0]+:32];
   wire beat_free = !beats_valid || beats_ready;
@@ -100,7 +109,7 @@ module harness;
       IDLE:
       if (ticket != served) begin
         {clocks, place, answered, was_reset, refused} <= 0;
-        label_owed <= label[3];
+        {label_owed, label_late} <= {label[3], noise[31]};
         state <= command == BEAT ? SEND : BUS;
       end
       SEND:
@@ -124,9 +133,9 @@ module harness;
       end
       RESET: {rst, stalled, state} <= {2'b0, FINISH};
       default: begin
-        outcome <= {spikes, signature, broke_handshake, unknown, refused, was_reset};
+        outcome <= {occasions, spikes, signature, broke_handshake, unknown, refused, was_reset};
         // Blocking, as `watch_outputs` adds to them several times in a clock.
-        {spikes, signature} = 0;
+        {occasions, spikes, signature} = 0;
         {broke_handshake, unknown} <= 0;
         $fflush(log);
         served <= ticket;
@@ -137,15 +146,45 @@ module harness;
     if (clocks == patience && (state == SEND || state == AWAIT || state == BUS)) begin
       {rst, was_reset, state} <= {2'b11, RESET};
       {beats_valid, labels_valid, bus_request} <= 0;
+      occasions[10:7] = {
+        state == BUS && command == WRITE, results_valid,
+        state == AWAIT && !answered && !results_valid, state == SEND
+      };
     end
   end
+
+`ifdef WAVEFORM
+  // Dumps from the start of the beat that `+waveform_of=N` counts to.
+  integer beats_to_go;
+  initial begin
+    if (!$value$plusargs("waveform_of=%d", beats_to_go)) beats_to_go = 0;
+`ifdef VERILATOR
+    $c("Verilated::traceEverOn(true);");
+`endif
+  end
+  always @(posedge clk)
+    if (state == IDLE && ticket != served && command == BEAT) begin
+      beats_to_go = beats_to_go - 1;
+      if (beats_to_go == 0) begin
+        $dumpfile("beat.vcd");
+        $dumpvars(0, core);
+      end
+    end
+`endif
 
   task attend_to_beat;
     begin
       if (results_valid && results_ready) {answered, winner} <= {1'b1, results_payload};
-      if (label_owed && goes_on) {label_owed, labels_valid} <= 2'b01;
-      if (pokes && !bus_request && (!answered || labels_valid))
-        {bus_request, bus_write, bus_address} <= {2'b10, pestered};
+      if (label_owed && (label_late ? answered && takes : goes_on))
+        {label_owed, labels_valid} <= 2'b01;
+      if (pokes && !bus_request && (!answered || label_owed || labels_valid))
+        {bus_request, bus_write, bus_address} <= {2'b10, random[39] ? pestered : STATUS};
+      if (bus_done && (bus_error || bus_address == STATUS && bus_read_data != true_status))
+        broke_handshake <= 1;
+      occasions[6:1] = occasions[6:1] | {
+        bus_done && bus_address == STATUS ? bus_read_data[1:0] : 2'b0, bus_request && spiked != 0,
+        labels_ready && !labels_valid, stalled, beats_ready && !beats_valid
+      };
     end
   endtask
 
@@ -158,6 +197,10 @@ module harness;
       if (stalled && (!results_valid || results_payload != stalled_payload)) broke_handshake <= 1;
       if (results_valid && (answered || state != AWAIT)) broke_handshake <= 1;
       if (bus_done && !bus_request) broke_handshake <= 1;
+      if (beats_ready && state != SEND) broke_handshake <= 1;
+      if (labels_ready && !(answered && (label_owed || labels_valid))) broke_handshake <= 1;
+      true_status <= {answered && (label_owed || labels_valid), results_valid};
+      if (restart) occasions[0] = 1;
       if (spiked != 0)
         for (layer = 0; layer < LAYERS; layer = layer + 1)
         if (spiked[layer]) begin

@@ -1,14 +1,14 @@
 """Holds what the testbench saw against what the golden model expects. The tolerance is zero."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from eventsim.params.ecg import CLASSES
 from eventsim.params.formats import Layer
-from hdl.registers.definition import COUNTERS, LAYOUT
-from sim_tb.script import Beat, Read, Script, Seen, Write
+from hdl.registers.definition import COMMAND, COUNTERS, LAYOUT
+from sim_tb.script import Beat, Read, Reset, Script, Seen, Write
 
 #: The counts that are compared, as the chip's counters are named.
 COUNTS = tuple(counter.name for counter in COUNTERS[1:])
@@ -49,6 +49,10 @@ class Findings:
     golden: Counter[str] = field(default_factory=Counter)
     rtl: Counter[str] = field(default_factory=Counter)
     testbench: Counter[str] = field(default_factory=Counter)
+    #: Transactions in which each of `OCCASIONS` came about, and what resets cut short.
+    occasions: Counter[str] = field(default_factory=Counter)
+    #: Spent in the simulator, on the clock.
+    seconds: float = 0
     #: A beat and its spikes in the RTL: the first that differs, or else the busiest.
     exhibit: tuple[Beat, np.ndarray] | None = None
 
@@ -80,13 +84,23 @@ class Scoreboard:
         self._check_counts(beat, seen)
 
     def check_write(self, write: Write, parts: list[Seen]) -> None:
-        self._check_bus(write, parts)
+        restarts = write.address == COMMAND.address and COMMAND.unpack(write.words[0])["restart"]
+        if self._check_bus(write, parts) and ("restart" in parts[0].occasions) != restarts:
+            self._note("register", "the RTL's restart output does not follow the command")
+
+    def check_reset(self, reset: Reset, parts: list[Seen]) -> None:
+        for seen in parts:
+            self._check_ports(replace(seen, was_reset=False))
+            if isinstance(reset.during, Beat) and seen.was_reset and seen.spikes.any():
+                self.findings.occasions[f"reset_in_{reset.during.stage.name.lower()}"] += 1
 
     def check_read(self, read: Read, parts: list[Seen]) -> None:
-        if not self._check_bus(read, parts) or read.refused:
+        if not self._check_bus(read, parts):
             return
         expected = read.allowed[0]
         found = np.concatenate([seen.words for seen in parts]).reshape(expected.shape)
+        if len(read.allowed) > 1 and all((found != option).any() for option in read.allowed):
+            self.findings.occasions[f"half written: {read.what}"] += 1
         wrong = np.argwhere(np.all([found != option for option in read.allowed], axis=0))
         if len(wrong) and read.address == LAYOUT.address:
             self.hopeless = True
@@ -112,10 +126,11 @@ class Scoreboard:
 
     def _check_ports(self, seen: Seen) -> bool:
         """False if the transaction never ended."""
+        self.findings.occasions.update(seen.occasions)
         if seen.unknown:
             self._note("unknown", "an output of the RTL is X or Z")
         if seen.broke_handshake:
-            self._note("handshake", "the RTL withdraws or changes an answer, or gives one unasked")
+            self._note("handshake", "the RTL breaks a handshake, or misreports its status")
         if seen.was_reset:
             self.hopeless = True
             self._note("hang", "the RTL does not answer")

@@ -9,6 +9,21 @@ import numpy as np
 
 from eventsim.params.formats import Stage
 
+#: What the harness notices at the ports, from bit 0 up.
+OCCASIONS = (
+    "restart",
+    "gap_in_beat",
+    "result_stalled",
+    "label_awaited",
+    "bus_waits_for_beat",
+    "status_has_result",
+    "status_wants_label",
+    "reset_in_input",
+    "reset_in_run",
+    "reset_in_result",
+    "reset_in_write",
+)
+
 
 @dataclass(frozen=True)
 class Beat:
@@ -95,6 +110,8 @@ class Seen:
     #: An output was X or Z.
     unknown: bool
     broke_handshake: bool
+    #: Some of `OCCASIONS`.
+    occasions: frozenset[str] = frozenset()
 
 
 def signature(trace: np.ndarray) -> int:

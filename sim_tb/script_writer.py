@@ -1,6 +1,6 @@
 """Writes a script, with the golden model keeping step to say what the core must do."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from eventsim.spikes.network import Control
 from eventsim.spikes.simulator import Simulator
 from eventsim.timing import beat_cycles
 from hdl.registers import definition as regs
-from sim_tb.script import Beat, Read, Script, Step, Write, signature
+from sim_tb.script import Beat, Read, Reset, Script, Step, Write, signature
 
 _BATCH_BEATS = 256
 
@@ -34,8 +34,15 @@ class ScriptWriter:
     """For a core that is fresh from reset and holds `weights`."""
 
     def __init__(
-        self, params: Parameters, weights: Weights, *, counter_bits: int = regs.WORD_BITS
+        self,
+        params: Parameters,
+        weights: Weights,
+        *,
+        counter_bits: int = regs.WORD_BITS,
+        spotlight: int | None = None,
     ) -> None:
+        """The beat numbered `spotlight` has every spike compared, whatever the others have."""
+        self._spotlight = spotlight
         self.params = params
         self.script = Script(fan_out(params), counter_bits)
         self._simulator = Simulator(params, weights)
@@ -59,17 +66,27 @@ class ScriptWriter:
         self.expect(regs.ID, regs.IDENTITY)
         self.expect(regs.LAYOUT, regs.layout_checksum(self.params))
 
-    def load_weights(self, weights: Weights) -> None:
+    def load_weights(self, weights: Weights, only: Collection[str] = Weights._fields) -> None:
+        """The core must hold already whatever `only` leaves out."""
         self._simulator = Simulator(self.params, weights)
-        for block in regs.weight_blocks(self.params):
+        for block in self._blocks(only):
             self.add(Write(block.address, getattr(weights, block.name).flatten()))
 
-    def check_weights(self, *alternatives: Weights) -> None:
+    def check_weights(
+        self, *alternatives: Weights, only: Collection[str] = Weights._fields
+    ) -> None:
         """Read every weight back. Each may also be what it is in one of `alternatives`."""
-        for block in regs.weight_blocks(self.params):
+        for block in self._blocks(only):
             allowed = [getattr(option, block.name) for option in (self.weights, *alternatives)]
             copies = tuple(option.astype(np.uint16) for option in allowed)
             self.add(Read(f"the weight {block.name}", block.address, copies))
+
+    def _blocks(self, names: Collection[str]) -> list[regs.WeightBlock]:
+        return [block for block in regs.weight_blocks(self.params) if block.name in names]
+
+    def reset(self, reset: Reset) -> None:
+        self.add(reset)
+        self._control, self._bypass = Control(), False
 
     def restart(self) -> None:
         """Make the core's front end forget. The levels that follow must come from a fresh one."""
@@ -137,7 +154,7 @@ class ScriptWriter:
                 counts=activity.counts[k],
                 cycles=int(cycles[k]),
                 signature=signature(trace),
-                trace=trace if in_full else None,
+                trace=trace if in_full or first_number + k == self._spotlight else None,
             )
             for k, trace in enumerate(activity.traces)
         ]

@@ -1,0 +1,67 @@
+"""A case is a name and a seed, from which its network and its script follow."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from eventsim.errors import EventsimError
+from hdl.core.core import Core
+from hdl.export import CORE_MODULE
+from hdl.verilog import to_verilog
+from sim_tb.checks.cases.corners import CORNERS
+from sim_tb.checks.cases.dice import Dice
+from sim_tb.checks.cases.scenario import Scenario
+from sim_tb.checks.cases.walk import random_scenario
+from sim_tb.playing import play
+from sim_tb.scoreboard import Findings
+from sim_tb.simulators import Simulator
+
+#: Icarus simulates about this many clocks in the time that Verilator takes to build.
+_ICARUS_CLOCKS = 70_000
+
+
+@dataclass(frozen=True)
+class Case:
+    #: That of a corner, or the number of a random case.
+    name: str
+    seed: int
+
+    def __post_init__(self) -> None:
+        if self.name not in CORNERS and not (self.name.isdecimal() and len(self.name) < 10):
+            raise EventsimError(
+                f"There is no case {self.name!r:.40}. Give a number, or {', '.join(CORNERS)}."
+            )
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        dice = Dice(f"{self.seed} {self.name}")
+        if self.name in CORNERS:
+            return CORNERS[self.name](dice)
+        return random_scenario(dice, int(self.name))
+
+    @property
+    def quicker_simulator(self) -> Simulator:
+        return "icarus" if self.scenario.clocks <= _ICARUS_CLOCKS else "verilator"
+
+    def command(self, simulator: Simulator) -> str:
+        return f"eventsim check random --seed {self.seed} --case {self.name} --sim {simulator}"
+
+    def play(self, simulator: Simulator) -> Findings:
+        with TemporaryDirectory(prefix="eventsim-") as scratch:
+            source = write_core(self.scenario, Path(scratch))
+            return play(self.scenario.script, [source], simulator, stop_at_first=True)
+
+
+def core_of(scenario: Scenario) -> Core:
+    return Core(scenario.params, scenario.initial, counter_bits=scenario.script.counter_bits)
+
+
+def write_core(scenario: Scenario, folder: Path) -> Path:
+    source = folder / f"{CORE_MODULE}.v"
+    source.write_text(to_verilog(core_of(scenario), CORE_MODULE))
+    return source
+
+
+def case_names(random_cases: int) -> list[str]:
+    return [*CORNERS, *map(str, range(random_cases))]

@@ -1,0 +1,159 @@
+"""Directed corners: what random cases seldom reach. Each is a function from dice to a scenario."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from eventsim.model.weights import Weights, weight_formats
+from eventsim.params.amplitude import Amplitude
+from eventsim.params.formats import Stage
+from eventsim.params.layers import Encoder, Gaussian, Hidden, Neuron, Output
+from eventsim.params.network import MAX_TICKS, Parameters
+from eventsim.params.profiles import PROFILES
+from sim_tb.checks.cases.dice import Dice
+from sim_tb.checks.cases.scenario import Scenario
+from sim_tb.checks.cases.walk import walk
+from sim_tb.script import Pace
+
+_SMALL = Parameters(
+    front_end=Amplitude(overlapping_windows=1, level_bits=2),
+    ticks=6,
+    encoder=Encoder(process="regular", level_rate=0.1, bias_rate=0),
+    gaussian=None,
+    hidden=Hidden(neurons=3, neuron=Neuron(threshold=700)),
+    output=Output(classes=3, neuron=Neuron(threshold=300)),
+)
+_PROFILE_CLOCKS = 3_000_000
+
+
+def _small(changes: dict[str, Any]) -> Parameters:
+    return _SMALL.changed(changes)
+
+
+def _both_layers(**neuron: Any) -> dict[str, Any]:
+    layers = ("hidden", "output")
+    return {f"{layer}.neuron.{name}": value for layer in layers for name, value in neuron.items()}
+
+
+def _filled(params: Parameters, share: float) -> Weights:
+    formats = weight_formats(params).values()
+    return Weights(*(np.full(form.shape, round(form.greatest * share)) for form in formats))
+
+
+def _every_stage(scenario: Scenario, level: int | None = None, beats: int = 1) -> Scenario:
+    levels = None if level is None else np.full(scenario.params.cells, level)
+    for stage in Stage:
+        scenario.enter(stage, bypass=True)
+        for _ in range(beats):
+            scenario.show(levels, scenario.dice.randrange(scenario.params.output.classes))
+    scenario.check_weights()
+    return scenario
+
+
+def silence(dice: Dice) -> Scenario:
+    """No spikes at all, so every class ties."""
+    params = _small({"encoder.process": "poisson", "gaussian": Gaussian().to_dict()})
+    return _every_stage(Scenario(dice, params), level=0)
+
+
+def storm(dice: Dice) -> Scenario:
+    """Every cell and neuron fires on every tick: the queues fill, and potentials saturate."""
+    changes = {"ticks": 3, "encoder.bias_rate": 1, "hidden.neurons": 2}
+    changes |= {"hidden.inhibition.dropout": 0, "hidden.inhibition.initial_weight": 1}
+    params = _small(changes | _both_layers(threshold=100, reset="subtract"))
+    return _every_stage(Scenario(dice, params, _filled(params, 1)), level=3)
+
+
+def saturation(dice: Dice) -> Scenario:
+    """Rates so large that each rule drives weights into both ends of their range."""
+    rates = ["hidden.stdp.a_plus", "hidden.inhibition.b_minus", "hidden.inhibition.b_plus"]
+    rates += [f"output.a_{why}_{way}" for why in ("reward", "punish") for way in ("plus", "minus")]
+    changes = dict.fromkeys(rates, 1.0) | {"hidden.stdp.a_minus": 0.3, "output.taught": "rivals"}
+    changes |= {"hidden.inhibition.lambda_ticks": 0, "hidden.inhibition.dropout": 0}
+    changes |= {"hidden.inhibition.strength_shift": 0, "ticks": 12, "encoder.process": "poisson"}
+    params = _small(changes | {"gaussian": {"alpha": 4, "target_spikes": 2}})
+    scenario = Scenario(dice, params, dice.weights(params)._replace(beta=np.array([64000] * 2)))
+    _every_stage_but_gain(scenario)
+    scenario.enter(Stage.GAIN, bypass=True)
+    for level in (0, 3):
+        scenario.show(np.full(params.cells, level))
+    return scenario
+
+
+def _every_stage_but_gain(scenario: Scenario) -> None:
+    for stage in (Stage.STDP, Stage.REWARD):
+        scenario.enter(stage, bypass=True)
+        for label in range(scenario.params.output.classes):
+            scenario.show(scenario.dice.array(3, (scenario.params.cells,)), label)
+
+
+def ties(dice: Dice) -> Scenario:
+    """Classes with equal weights, first all of them and then the last two."""
+    params = _small({"output.classes": 5, "output.margin": 1, "output.taught": "rivals"})
+    scenario = Scenario(dice, params, _filled(params, 0.5))
+    for weakened in (0, 3):
+        for label in (0, 3, 4):
+            weights = _filled(params, 0.5)
+            weights.output[:, :weakened] //= 2
+            scenario.load(weights, only=("output",))
+            scenario.enter(Stage.REWARD, bypass=True)
+            scenario.show(np.full(params.cells, 2), label)
+    return scenario
+
+
+def overflow(dice: Dice) -> Scenario:
+    """Counters of three bits, all of which wrap."""
+    return _every_stage(Scenario(dice, _small({"hidden.neurons": 1}), counter_bits=3), beats=3)
+
+
+def least(dice: Dice) -> Scenario:
+    """One neuron a window, one class, one tick, and weights and levels of one bit."""
+    changes = {"ticks": 1, "hidden.neurons": 1, "output.classes": 1, "front_end.level_bits": 1}
+    changes |= {"encoder.level_rate": 1} | _both_layers(efficacy_bits=1, fraction_bits=0)
+    return _every_stage(Scenario(dice, _small(changes | _both_layers(threshold=1))), beats=2)
+
+
+def greatest(dice: Dice) -> Scenario:
+    """The most ticks, and the widest weights, levels and potentials."""
+    changes = {"ticks": MAX_TICKS, "front_end.level_bits": 8, "output.max_pairings": 255}
+    changes |= {"encoder.process": "poisson", "encoder.level_rate": 0.001, "output.classes": 5}
+    neuron = _both_layers(efficacy_bits=12, fraction_bits=4, threshold=16384, tau_ticks=200)
+    return _every_stage(Scenario(dice, _small(changes | neuron)), beats=2)
+
+
+def largest(dice: Dice) -> Scenario:
+    """Nearly all the synapses that the bus can address."""
+    return _every_stage(Scenario(dice, _small({"hidden.neurons": 152})))
+
+
+def resets(dice: Dice) -> Scenario:
+    """A reset in each part of a beat, in each kind of learning, and in a load of weights."""
+    params = _small({"hidden.neurons": 2, "gaussian": {}, "output.taught": "rivals"})
+    scenario = Scenario(dice, params, dice.weights(params)._replace(beta=np.array([65535] * 2)))
+    moments = [(Stage.INFER, 0.05), (Stage.GAIN, 0.7), (Stage.STDP, 0.7), (Stage.REWARD, 0.97)]
+    for stage, share in moments:
+        scenario.enter(stage, bypass=True)
+        scenario.reset_in_beat(share, np.full(params.cells, 3))
+        scenario.show()
+    scenario.pace(Pace(stalls=1))
+    scenario.reset_in_beat(1.02)
+    scenario.pace(Pace())
+    scenario.reset_in_load("hidden")
+    scenario.show()
+    return scenario
+
+
+def _profile(name: str) -> Callable[[Dice], Scenario]:
+    def walk_profile(dice: Dice) -> Scenario:
+        scenario = Scenario(dice, PROFILES[name])
+        walk(scenario, _PROFILE_CLOCKS)
+        return scenario
+
+    return walk_profile
+
+
+_DIRECTED = (silence, storm, saturation, ties, overflow, least, resets, greatest, largest)
+CORNERS = {corner.__name__: corner for corner in _DIRECTED} | {
+    name: _profile(name) for name in PROFILES
+}

@@ -1,0 +1,195 @@
+"""Things that a host may do to a core, each written into a script with what must come of it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from eventsim.beats.front_end import make_front_end
+from eventsim.beats.segment import Beats
+from eventsim.model.weights import Weights
+from eventsim.params.ecg import SAMPLE_BITS
+from eventsim.params.formats import MAX_SLOWDOWN, RANDOM_BITS, RANDOM_MASK, Stage
+from eventsim.params.network import Parameters
+from eventsim.spikes.network import Control
+from hdl.registers import definition as regs
+from sim_tb.checks.cases.dice import Dice
+from sim_tb.script import Beat, Pace, Read, Reset, Write
+from sim_tb.script_writer import ScriptWriter
+
+_CLOCKS_A_BUS_WORD = 5
+#: Rules that write a weight many times a beat, so that a reset leaves it at any value.
+_REWRITTEN = {Stage.GAIN: ("beta",), Stage.STDP: ("hidden", "inhibitory")}
+
+
+class Shown(NamedTuple):
+    """A beat that is compared in full, and the weights on either side of it."""
+
+    beat: Beat
+    bypass: bool
+    before: Weights
+    after: Weights
+
+
+class Scenario:
+    """For a core that is built with `initial` weights, by default random ones."""
+
+    def __init__(
+        self,
+        dice: Dice,
+        params: Parameters,
+        initial: Weights | None = None,
+        counter_bits: int = regs.WORD_BITS,
+    ) -> None:
+        self.dice, self.params = dice, params
+        self.initial = initial or dice.weights(params)
+        self.shown: list[Shown] = []
+        self._writer = ScriptWriter(params, self.initial, counter_bits=counter_bits)
+        self.script = self._writer.script
+        self._blocks = regs.weight_blocks(params)
+        self._forget()
+        self._writer.check_identity()
+
+    @property
+    def clocks(self) -> int:
+        """About how long the script takes when nothing stalls."""
+        return sum(map(_clocks, self.script.steps))
+
+    def pace(self, pace: Pace | None = None) -> None:
+        one_of = self.dice.one_of
+        drawn = Pace(one_of(0, 0.1, 0.3, 0.6), one_of(0, 0.5, 0.95), one_of(0, 0.02, 0.3, 1))
+        self._writer.add(pace or drawn)
+
+    def enter(self, stage: Stage, *, bypass: bool) -> None:
+        dice = self.dice
+        keys = [dice.one_of(0, RANDOM_MASK, *dice.sample(range(RANDOM_MASK), 4)) for _ in range(2)]
+        slowdowns = [dice.one_of(0, dice.randint(0, MAX_SLOWDOWN)) for _ in range(2)]
+        self._stage, self._bypass = stage, bypass
+        self._writer.control(Control(stage, *keys, *slowdowns), bypass=bypass)
+
+    def show(self, levels: np.ndarray | None = None, label: int | None = None) -> None:
+        """One beat: `levels` under bypass, or else a random one. What it teaches is read back."""
+        before = self._writer.weights.copy()
+        beat = self._predict(levels, label)
+        self._writer.add(beat)
+        self.shown.append(Shown(beat, self._bypass, before, self._writer.weights.copy()))
+        taught = ("output",) if self._stage == Stage.REWARD else _REWRITTEN.get(self._stage, ())
+        self._writer.check_weights(only=taught)
+
+    def load(self, weights: Weights | None = None, only: tuple[str, ...] = Weights._fields) -> None:
+        self._writer.load_weights(weights or self.dice.weights(self.params), only=only)
+
+    def check_weights(self) -> None:
+        self._writer.check_weights()
+
+    def restart(self) -> None:
+        self._writer.restart()
+        self._front_end = make_front_end(self.params)
+        self._writer.expect(regs.KEY, 0)
+
+    def clear_counters(self) -> None:
+        self._writer.write(regs.COMMAND, regs.COMMAND.pack(clear_counters=1))
+        for counter in regs.COUNTERS:
+            self._writer.expect(counter, 0)
+
+    def read_registers_back(self) -> None:
+        """Bits that a register lacks are dropped."""
+        registers = [register for register in regs.REGISTERS if register.access == "rw"]
+        words = {register: self.dice.getrandbits(regs.WORD_BITS) for register in registers}
+        for register, word in words.items():
+            self._writer.write(register, word)
+        for register, word in words.items():
+            self._writer.expect(register, register.pack(**register.unpack(word)))
+        self._writer.expect(regs.STATUS, 0)
+        self._writer.check_identity()
+        self.enter(self._stage, bypass=self._bypass)
+
+    def misuse_bus(self) -> None:
+        """Each access must be refused. The steps that follow show that it changed nothing."""
+        dice = self.dice
+        near = [register.address for register in regs.REGISTERS] + [b.address for b in self._blocks]
+        addresses = [
+            *(block.address + block.words for block in self._blocks),
+            *(dice.choice(near) ^ 1 << bit for bit in range(regs.ADDRESS_BITS)),
+            *near,
+        ]
+        for address in (address % (1 << regs.ADDRESS_BITS) for address in addresses):
+            access = self._access(address)
+            if "w" not in access:
+                word = dice.getrandbits(regs.WORD_BITS)
+                self._writer.add(Write(address, np.array([word]), refused=True))
+            if "r" not in access:
+                self._writer.add(Read("a refused word", address, (np.array(0),), refused=True))
+
+    def reset_in_beat(self, share: float | None = None, levels: np.ndarray | None = None) -> None:
+        """After that `share` of a beat's clocks. Weights that no rule was changing must stay."""
+        before, dice = self._writer.weights.copy(), self.dice
+        beat = self._predict(levels, dice.randrange(self.params.output.classes))
+        after = self._writer.weights.copy()
+        clocks = beat.cycles * (dice.uniform(0, 1.1) if share is None else share)
+        self._reset(Reset(beat, round(clocks)))
+        unknown = _REWRITTEN.get(beat.stage, ())
+        known = tuple(name for name in Weights._fields if name not in unknown)
+        self._writer.check_weights(before, only=known)
+        if beat.stage != Stage.INFER:
+            self._writer.load_weights(after, only=unknown or ("output",))
+
+    def reset_in_load(self, name: str | None = None) -> None:
+        """Each weight must be left old or new."""
+        block = self.dice.choice([block for block in self._blocks if name in (None, block.name)])
+        old = self._writer.weights.copy()
+        words = getattr(self.dice.weights(self.params), block.name)
+        new = old._replace(**{block.name: words})
+        clocks = self.dice.randrange(block.words * _CLOCKS_A_BUS_WORD)
+        self._reset(Reset(Write(block.address, words.ravel()), clocks))
+        self._writer.check_weights(new, only=(block.name,))
+        self._writer.load_weights(new, only=(block.name,))
+
+    def _reset(self, reset: Reset) -> None:
+        self._writer.reset(reset)
+        self._forget()
+        for register in regs.REGISTERS[2:]:
+            if "r" in register.access:
+                self._writer.expect(register, register.reset)
+
+    def _forget(self) -> None:
+        self._stage, self._bypass = Stage.INFER, False
+        self._front_end = make_front_end(self.params)
+        self._usual_rr = self.dice.randint(100, 600)
+        self._usual_samples = self.dice.samples(self.params.front_end.samples)
+
+    def _predict(self, levels: np.ndarray | None, label: int | None) -> Beat:
+        dice, params = self.dice, self.params
+        if self._bypass:
+            levels = dice.levels(params) if levels is None else levels
+            bits = params.front_end.level_bits
+            words = levels | dice.array(RANDOM_MASK, levels.shape) << bits & (1 << SAMPLE_BITS) - 1
+        else:
+            words, levels = self._samples()
+        if label is None:
+            any_label = dice.randint(0, regs.NO_LABEL)
+            label = any_label if dice.chance(0.2) else dice.randrange(params.output.classes)
+        rows = (words[None], levels[None], np.array([label]))
+        return self._writer.predict(*rows, first_number=len(self.shown))[0]
+
+    def _samples(self) -> tuple[np.ndarray, np.ndarray]:
+        """Most beats are near a usual one, as a front end with a memory expects."""
+        dice, usual = self.dice, self._usual_samples
+        other = dice.samples(len(usual))
+        samples = usual + ((other - usual) >> dice.one_of(0, 0, 2, 5, 8, RANDOM_BITS))
+        rr = np.array([dice.rr(self._usual_rr)])
+        beats = Beats(np.zeros(1, np.int64), rr, samples[None].astype(np.int16))
+        return np.concatenate([rr, samples]), self._front_end.levels(beats)[0]
+
+    def _access(self, address: int) -> str:
+        if any(0 <= address - block.address < block.words for block in self._blocks):
+            return "rw"
+        return next((r.access for r in regs.REGISTERS if r.address == address), "")
+
+
+def _clocks(step: object) -> int:
+    match step:
+        case Beat(cycles=clocks) | Reset(after_clocks=clocks):
+            return clocks
+        case Write(words=words) | Read(allowed=(words, *_)):
+            return words.size * _CLOCKS_A_BUS_WORD
+    return 0

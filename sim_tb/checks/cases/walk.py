@@ -1,0 +1,68 @@
+"""A random walk through all that a host may do."""
+
+from functools import partial
+
+import numpy as np
+
+from eventsim.params.formats import Layer, Stage
+from eventsim.params.network import Parameters
+from eventsim.spikes.monitor import SPIKES
+from eventsim.spikes.network import Control
+from eventsim.spikes.simulator import Simulator
+from hdl.registers.definition import WORD_BITS
+from sim_tb.checks.cases.dice import Dice
+from sim_tb.checks.cases.scenario import Scenario
+
+_SHORT_CLOCKS, _LONG_CLOCKS = 30_000, 2_000_000
+_LONG_EVERY = 8
+_QUIET_SHARE = 0.1
+_TRIAL_BEATS = 4
+
+
+def random_scenario(dice: Dice, number: int) -> Scenario:
+    """Most are small enough for Icarus. Some are larger and far longer, for Verilator."""
+    small = number % _LONG_EVERY != _LONG_EVERY - 1
+    counter_bits = dice.one_of(WORD_BITS, WORD_BITS, dice.randint(1, WORD_BITS))
+    params, may_be_quiet = dice.parameters(small=small), dice.chance(_QUIET_SHARE)
+    while not (may_be_quiet or _reaches_output(dice, params)):
+        params = dice.parameters(small=small)
+    scenario = Scenario(dice, params, counter_bits=counter_bits)
+    walk(scenario, _SHORT_CLOCKS if small else _LONG_CLOCKS)
+    return scenario
+
+
+def _reaches_output(dice: Dice, params: Parameters) -> bool:
+    """Most networks that are drawn blindly fall silent early, and test little."""
+    levels = np.array([dice.levels(params) for _ in range(_TRIAL_BEATS)])
+    counts = Simulator(params, dice.weights(params)).run(levels, Control()).counts
+    return np.count_nonzero(counts[:, SPIKES, Layer.OUTPUT]) >= _TRIAL_BEATS // 2
+
+
+def walk(scenario: Scenario, clocks: int) -> None:
+    """Each stage and each chore once, and then anything until the clocks are spent."""
+    dice, s = scenario.dice, scenario
+    beats = [partial(_show_some, s, stage) for stage in Stage]
+    resets = [partial(_interrupt, s, stage) for stage in Stage]
+    chores = [s.restart, s.clear_counters, s.read_registers_back, s.misuse_bus]
+    upsets = [*resets, s.reset_in_load, s.load]
+    first = [*beats, *chores, dice.choice(upsets)]
+    for action in dice.sample(first, len(first)):
+        s.pace()
+        action()
+    while s.clocks < clocks:
+        s.pace()
+        dice.choice([*beats * 3, *chores, *upsets])()
+    _show_some(s, Stage.INFER)
+    s.check_weights()
+
+
+def _show_some(scenario: Scenario, stage: Stage) -> None:
+    scenario.enter(stage, bypass=scenario.dice.chance(0.5))
+    for _ in range(scenario.dice.randint(1, 2 if stage == Stage.STDP else 3)):
+        scenario.show()
+
+
+def _interrupt(scenario: Scenario, stage: Stage) -> None:
+    scenario.enter(stage, bypass=scenario.dice.chance(0.5))
+    scenario.reset_in_beat()
+    scenario.show()
