@@ -25,6 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="A,B",
         help="default: mitdb's 200-234 less 217, or all of another database",
     )
+    parser.add_argument("--lead", help="of the test records, by name or position")
     options.add_pool(parser)
     options.add_start(parser)
     options.add_profile(parser)
@@ -42,6 +43,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--snr", type=float, metavar="DB", help="of that noise")
     parser.add_argument("--ablate", action="store_true", help="also score the network less a part")
     parser.add_argument("--predictions", type=Path, metavar="OUT", help="write OUT/<record>.csv")
+    options.add_report(parser)
     options.add_workers(parser)
     options.add_energy(parser)
 
@@ -61,11 +63,14 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
     params = options.read_profile(arguments, start)
     if arguments.ablate and start:
         raise EventsimError("An ablation is trained afresh. Give --ablate or --from.")
+    if arguments.report:
+        _protect_inputs(arguments)
     score = partial(
         evaluate,
         arguments.folder,
         pool=arguments.pool,
         records=arguments.records,
+        lead=arguments.lead,
         seed=arguments.seed,
         peaks=arguments.peaks,
         patient_labels=not arguments.no_patient_labels,
@@ -77,8 +82,13 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
         scheduler=arguments.scheduler,
         progress=terminal.progress,
     )
-    summary = score(profile=params, predictions=arguments.predictions).to_dict()
+    evaluation = score(profile=params, predictions=arguments.predictions)
+    summary = evaluation.to_dict()
     _show(terminal, summary)
+    if arguments.report:
+        terminal.progress("Writing the report", 0, None)
+        evaluation.write_report(arguments.report)
+        terminal.say(f"\nWrote {arguments.report}")
     if arguments.ablate:
         from eventsim.params.ablations import ablations
 
@@ -91,6 +101,15 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
             [[name, *tables.headline(row)] for name, row in rows.items()],
         )
     return Outcome(summary)
+
+
+def _protect_inputs(arguments: Namespace) -> None:
+    """A file of any record under test or in the pool lies beside a header of the same name."""
+    header = arguments.report.with_suffix(".hea")
+    record = str(header) if header.is_file() else None
+    options.refuse_to_overwrite_inputs(
+        Namespace(record=record, **vars(arguments)), arguments.report
+    )
 
 
 def _show(terminal: Terminal, summary: tables.Summary) -> None:
