@@ -6,7 +6,14 @@ from eventsim.lazy import lazy_names
 
 if TYPE_CHECKING:
     from hdl.export import write_lif_verilog, write_verilog
+    from hdl.synthesis.flow import Synthesis, synthesize
 else:
-    __getattr__ = lazy_names(__name__, {"export": ["write_lif_verilog", "write_verilog"]})
+    __getattr__ = lazy_names(
+        __name__,
+        {
+            "export": ["write_lif_verilog", "write_verilog"],
+            "synthesis.flow": ["Synthesis", "synthesize"],
+        },
+    )
 
-__all__ = ["write_lif_verilog", "write_verilog"]
+__all__ = ["Synthesis", "synthesize", "write_lif_verilog", "write_verilog"]

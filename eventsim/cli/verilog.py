@@ -12,6 +12,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         "-o", "--output", type=Path, required=True, metavar="DIR", help="the folder to write"
     )
     options.add_model(parser)
+    parser.add_argument(
+        "--top",
+        choices=("core", "axi", "uart"),
+        default="core",
+        help="core (default) takes beats; axi and uart are the whole monitor, and take raw samples",
+    )
 
 
 def run(arguments: Namespace, terminal: Terminal) -> Outcome:
@@ -19,7 +25,7 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
 
     model = options.read_model(arguments)
     terminal.progress("Writing Verilog", 0, None)
-    files = write_verilog(arguments.output, model)
+    files = write_verilog(arguments.output, model, top=arguments.top)
     for file in files:
         terminal.say(f"Wrote {file}")
     return Outcome({"files": list(map(str, files))})

@@ -1,0 +1,1 @@
+"""The whole heart monitor, behind a serial line or behind AXI ports."""

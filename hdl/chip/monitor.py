@@ -1,0 +1,66 @@
+"""The beat finder and the core: raw samples go in, and classified beats come out."""
+
+from typing import Any
+
+from amaranth import Module, Mux, ResetInserter, Signal
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from eventsim.model.weights import Weights
+from eventsim.params.network import Parameters
+from hdl.core.core import Core
+from hdl.detector import BeatFinder
+from hdl.detector.ring import SAMPLE
+from hdl.detector.segmenter import POSITION_BITS
+from hdl.registers.bank import BUS
+from hdl.registers.definition import CONTROL, LABEL_BITS
+
+#: `peak` counts samples from reset or from the restart command.
+RESULT = data.StructLayout({"peak": POSITION_BITS, "label": LABEL_BITS})
+
+
+class Monitor(wiring.Component):
+    """Each beat in `samples` gives a result, after which the reward stage takes one label.
+
+    Samples flow on while a result or its label waits, until the next beat is complete.
+    """
+
+    samples: In(stream.Signature(SAMPLE))
+    results: Out(stream.Signature(RESULT))
+    labels: In(stream.Signature(LABEL_BITS))
+    bus: In(BUS)
+    #: No sample will be taken before the result is.
+    blocked: Out(1)
+    #: `results` will stay as it is until a sample or the result is taken.
+    settled: Out(1)
+
+    def __init__(self, params: Parameters, weights: Weights) -> None:
+        self._params, self._weights = params, weights
+        super().__init__()
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.core = core = Core(self._params, self._weights)
+        finder = BeatFinder(self._params.front_end.decimation)
+        m.submodules.finder = ResetInserter(core.restart)(finder)
+        wiring.connect(m, wiring.flipped(self.samples), finder.samples)
+        wiring.connect(m, finder.beats, core.beats)
+        wiring.connect(m, wiring.flipped(self.labels), core.labels)
+        wiring.connect(m, wiring.flipped(self.bus), core.bus)
+        # The finder sends samples. A core that took them for levels would wait for ever.
+        forbidden = Mux(self.bus.address == CONTROL.address, CONTROL.pack(bypass=1), 0)
+        m.d.comb += core.bus.write_data.eq(self.bus.write_data ^ self.bus.write_data & forbidden)
+
+        classifying = Signal()
+        with m.If(core.beats.valid & core.beats.ready):
+            m.d.sync += [classifying.eq(1), self.results.payload.peak.eq(finder.peak)]
+        with m.Elif(core.results.valid):
+            m.d.sync += classifying.eq(0)
+        m.d.comb += [
+            self.results.valid.eq(core.results.valid),
+            self.results.payload.label.eq(core.results.payload),
+            core.results.ready.eq(self.results.ready),
+            self.blocked.eq(core.results.valid & finder.beats.valid),
+            self.settled.eq(core.results.valid | finder.samples.ready & ~classifying),
+        ]
+        return m

@@ -1,0 +1,1 @@
+"""From Verilog to a bitstream, with the YoWASP builds of Yosys and nextpnr."""

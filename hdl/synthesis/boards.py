@@ -1,0 +1,130 @@
+"""The boards that there is a bitstream for, and their FPGAs."""
+
+import warnings
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from amaranth import ClockSignal, Const, Elaboratable, Instance, Module, ResetSignal
+from amaranth.lib import io
+
+from eventsim.errors import EventsimError
+from hdl.chip.protocol import BAUD
+from hdl.export import TOP_MODULES
+
+#: Of the top module, and the stem of the files that the tools make.
+DESIGN = "eventsim"
+
+
+@dataclass(frozen=True)
+class Family:
+    """How the tools are run for one kind of FPGA."""
+
+    name: str
+    synth: str
+    #: nextpnr's options for the file of pins and for its result, which are their suffixes too.
+    pins: str
+    routed: str
+    pack: str
+    suffix: str
+    #: nextpnr's names for the resources that are reported.
+    resources: dict[str, str]
+
+    @property
+    def package(self) -> str:
+        return f"yowasp_nextpnr_{self.name}"
+
+
+ICE40 = Family(
+    name="ice40",
+    synth="synth_ice40 -dsp -device u",
+    pins="pcf",
+    routed="asc",
+    pack="icepack",
+    suffix="bin",
+    resources={
+        "logic_cells": "ICESTORM_LC",
+        "bram": "ICESTORM_RAM",
+        "spram": "ICESTORM_SPRAM",
+        "dsp": "ICESTORM_DSP",
+    },
+)
+ECP5 = Family(
+    name="ecp5",
+    synth="synth_ecp5",
+    pins="lpf",
+    routed="textcfg",
+    pack="ecppack",
+    suffix="bit",
+    resources={"logic_cells": "TRELLIS_COMB", "bram": "DP16KD", "dsp": "MULT18X18D"},
+)
+
+
+@dataclass(frozen=True)
+class Board:
+    family: Family
+    #: In amaranth_boards, as module.class.
+    platform_name: str
+    nextpnr_options: str
+    #: Given where they are so few that small memories may have to be built from logic.
+    block_rams: int | None = None
+
+    def platform(self) -> Any:
+        module, name = self.platform_name.split(".")
+        return getattr(import_module(f"amaranth_boards.{module}"), name)()
+
+    @property
+    def clock_hz(self) -> float:
+        return self.platform().default_clk_frequency
+
+    @property
+    def divisor(self) -> int:
+        return round(self.clock_hz / BAUD)
+
+    def wrapper_files(self) -> dict[str, str]:
+        """By name: the design that joins the UART top to the board, and its pins."""
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            plan = self.platform().prepare(_Wrapper(self.divisor), DESIGN)
+        return {name: plan.files[name] for name in (f"{DESIGN}.il", f"{DESIGN}.{self.family.pins}")}
+
+
+def _ulx3s(thousands: int) -> Board:
+    options = f"--{thousands}k --package CABGA381 --speed 6"
+    return Board(ECP5, f"ulx3s.ULX3S_{thousands}F_Platform", options)
+
+
+ICEBREAKER = Board(ICE40, "icebreaker.ICEBreakerPlatform", "--up5k --package sg48", block_rams=30)
+BOARDS = {
+    "icebreaker": ICEBREAKER,
+    "ulx3s": _ulx3s(12),
+    **{f"ulx3s-{thousands}f": _ulx3s(thousands) for thousands in (25, 45, 85)},
+}
+
+
+def find_board(name: str) -> Board:
+    if name not in BOARDS:
+        raise EventsimError(f"There is no board {name!r}. Choose from {', '.join(BOARDS)}.")
+    return BOARDS[name]
+
+
+class _Wrapper(Elaboratable):
+    """The platform adds the clock, and a reset that outlasts the block RAMs' start."""
+
+    def __init__(self, divisor: int) -> None:
+        self._divisor = divisor
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        pins = platform.request("uart", dir="-")
+        m.submodules.rx = rx = io.Buffer("i", pins.rx)
+        m.submodules.tx = tx = io.Buffer("o", pins.tx)
+
+        m.submodules.chip = Instance(
+            TOP_MODULES["uart"],
+            i_clk=ClockSignal(),
+            i_rst=ResetSignal(),
+            i_divisor=Const(self._divisor),
+            i_rx=rx.i,
+            o_tx=tx.o,
+        )
+        return m

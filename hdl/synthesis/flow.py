@@ -1,0 +1,134 @@
+"""A model as a bitstream for a board, or as a netlist of iCE40 cells."""
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from eventsim.files import atomic_path, write_files
+from eventsim.model.model import Model, load_model
+from eventsim.progress import Progress, quiet
+from hdl.chip.uart import UartChip
+from hdl.export import CORE_MODULE, TOP_MODULES, top_verilog
+from hdl.synthesis.boards import DESIGN, ICEBREAKER, find_board
+from hdl.synthesis.mapping import map_to_cells
+from hdl.synthesis.routing import place_and_route
+from hdl.synthesis.tools import YOSYS, check_installed, ice40_cell_models, run_tool
+from hdl.verilog import to_verilog
+
+_REPORT_NAME, _LOG_NAME, _FAILURE_NAME = "report.json", "synthesis.log", "failure.log"
+_SOURCE_NAME = "source.v"
+_MAPPING = "Running Yosys"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Synthesis:
+    """What a design takes of a board's FPGA, and how fast it is after routing."""
+
+    board: str
+    logic_cells: int
+    bram: int
+    spram: int
+    dsp: int
+    #: What the FPGA has of those four.
+    available: dict[str, int]
+    #: None if the design does not fit.
+    fmax_mhz: float | None
+    clock_mhz: float
+    #: None if there are `problems`, which say what ran out.
+    bitstream: Path | None
+    problems: list[str]
+
+    @property
+    def passed(self) -> bool:
+        return not self.problems
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `eventsim synth --json` prints."""
+        return asdict(self) | {"bitstream": self.bitstream and str(self.bitstream)}
+
+
+def synthesize(
+    folder: str | Path,
+    model: Model | str | Path | None = None,
+    *,
+    board: str,
+    progress: Progress = quiet,
+) -> Synthesis:
+    """Write a bitstream that holds the model's weights, with a report and the tools' log.
+
+    A design that does not fit or misses timing writes only `failure.log`.
+    """
+    target = find_board(board)
+    check_installed("amaranth_boards", YOSYS, target.family.package)
+    model = model if isinstance(model, Model) else load_model(model)
+    progress("Writing Verilog", 0, None)
+    chip = UartChip(model.params, model.weights, divisor_bits=target.divisor.bit_length())
+    return build_bitstream(to_verilog(chip, TOP_MODULES["uart"]), board, Path(folder), progress)
+
+
+def build_bitstream(verilog: str, name: str, folder: Path, progress: Progress = quiet) -> Synthesis:
+    """`verilog` holds the UART top."""
+    board = find_board(name)
+    family, bitstream = board.family, folder / f"{DESIGN}.{board.family.suffix}"
+    _check_writable(folder)
+    with TemporaryDirectory(prefix="eventsim-") as temporary:
+        scratch = Path(temporary)
+        sources = {_SOURCE_NAME: verilog} | board.wrapper_files()
+        write_files({scratch / file: text for file, text in sources.items()})
+        progress(_MAPPING, 0, None)
+        read = [f"read_verilog {_SOURCE_NAME}", f"read_rtlil {DESIGN}.il"]
+        log = map_to_cells(board, DESIGN, read, [f"write_json {DESIGN}.json"], scratch)
+        progress("Placing and routing", 0, None)
+        routed = place_and_route(board, scratch)
+        result = Synthesis(
+            board=name,
+            **routed.used,
+            available=routed.available,
+            fmax_mhz=routed.fmax_mhz,
+            clock_mhz=board.clock_hz / 1e6,
+            bitstream=None if routed.problems else bitstream,
+            problems=routed.problems,
+        )
+        if routed.problems:
+            write_files({folder / _FAILURE_NAME: log + routed.log})
+            return result
+        progress("Packing the bitstream", 0, None)
+        run_tool(family.package, family.pack, [f"{DESIGN}.{family.routed}", "packed"], scratch)
+        report = json.dumps(result.to_dict() | {"bitstream": bitstream.name}, indent=2)
+        write_files(
+            {
+                bitstream: (scratch / "packed").read_bytes(),
+                folder / _REPORT_NAME: report + "\n",
+                folder / _LOG_NAME: log + routed.log,
+            }
+        )
+    (folder / _FAILURE_NAME).unlink(missing_ok=True)
+    return result
+
+
+def write_netlist(folder: Path, model: Model, progress: Progress = quiet) -> list[Path]:
+    """The core alone as iCE40 cells, and Yosys's models of those cells, for `verify --rtl`."""
+    check_installed(YOSYS)
+    _check_writable(folder)
+    name = f"{CORE_MODULE}.v"
+    with TemporaryDirectory(prefix="eventsim-") as temporary:
+        scratch = Path(temporary)
+        (scratch / _SOURCE_NAME).write_text(top_verilog(model, "core"))
+        progress(_MAPPING, 0, None)
+        # Simulators are far quicker with single wires than with vectors driven bit by bit.
+        write = ["splitnets", "opt_clean -purge", f"write_verilog -noattr {name}"]
+        map_to_cells(ICEBREAKER, CORE_MODULE, [f"read_verilog {_SOURCE_NAME}"], write, scratch)
+        netlist = (scratch / name).read_text()
+    files = {folder / name: netlist, folder / "cells_sim.v": ice40_cell_models()}
+    write_files(files)
+    return list(files)
+
+
+def _check_writable(folder: Path) -> None:
+    """Before minutes of work rather than after."""
+    probe = folder / f".{DESIGN}"
+    with atomic_path(probe) as scratch:
+        scratch.touch()
+    probe.unlink()
