@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from eventsim.lazy import lazy_names
 
 if TYPE_CHECKING:
+    from sim_tb.chip.streaming import Streamed, stream
     from sim_tb.lif.verification import verify_lif
     from sim_tb.main_job import Run, run
     from sim_tb.verification import Verification, verify
@@ -12,10 +13,11 @@ else:
     __getattr__ = lazy_names(
         __name__,
         {
+            "chip.streaming": ["Streamed", "stream"],
             "lif.verification": ["verify_lif"],
             "main_job": ["Run", "run"],
             "verification": ["Verification", "verify"],
         },
     )
 
-__all__ = ["Run", "Verification", "run", "verify", "verify_lif"]
+__all__ = ["Run", "Streamed", "Verification", "run", "stream", "verify", "verify_lif"]

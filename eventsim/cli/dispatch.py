@@ -26,6 +26,7 @@ COMMANDS = (
     "verilog",
     "verify",
     "synth",
+    "stream",
     "check",
     "sweep",
     "export",

@@ -125,6 +125,10 @@ class WeightBlock:
     def words(self) -> int:
         return math.prod(self.shape)
 
+    @property
+    def addresses(self) -> range:
+        return range(self.address, self.address + self.words)
+
 
 def weight_blocks(params: Parameters | LifCoreParameters) -> list[WeightBlock]:
     """Those that the network has."""

@@ -1,0 +1,1 @@
+"""The whole chip, simulated or on a board, against the golden model."""
