@@ -10,14 +10,14 @@ from eventsim.params.ecg import RR_UNKNOWN
 from eventsim.params.template import (
     FAST_RR,
     LOG_FRACTION,
-    POINT_BITS,
     SIZE_SHIFT,
     TEMPLATE_FRACTION,
+    WAVE_BITS,
     Measure,
     Template,
 )
 
-_POINT_LIMIT = 1 << (POINT_BITS - 1)
+_WAVE_LIMIT = 1 << (WAVE_BITS - 1)
 _MEASURES = len(Measure)
 #: The value of a measure that does not apply, which is under every threshold.
 _SILENT = -1 << 16
@@ -90,13 +90,14 @@ def _log(value: int) -> int:
 def _find_points(params: Any, samples: np.ndarray, points: np.ndarray) -> None:
     """Take the baseline from each sample, and add them up in pairs."""
     baseline = np.int64(samples[0]) << params.baseline_shift
+    skipped = 2 * params.skipped_points
     for point in range(len(points)):
-        pair = 0
-        for index in (2 * point + 1, 2 * point + 2):
-            wave = samples[index] - (baseline >> params.baseline_shift)
-            baseline += wave
-            pair += wave
-        points[point] = min(max(pair, -_POINT_LIMIT), _POINT_LIMIT - 1)
+        points[point] = 0
+    for index in range(skipped + 2 * len(points)):
+        wave = samples[1 + index] - (baseline >> params.baseline_shift)
+        baseline += wave
+        if index >= skipped:
+            points[(index - skipped) >> 1] += min(max(wave, -_WAVE_LIMIT), _WAVE_LIMIT - 1)
 
 
 @rule

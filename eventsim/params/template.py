@@ -9,23 +9,25 @@ from enum import IntEnum
 from typing import Annotated
 
 from eventsim.errors import EventsimError
-from eventsim.params.ecg import BEAT_SPAN
+from eventsim.params.ecg import BEAT_SPAN, CHIP_RATE_HZ, SAMPLES_BEFORE
 from eventsim.params.section import Range, Section
 
 DECIMATION = 4
 SAMPLES = BEAT_SPAN // DECIMATION
 #: The first sample only starts the baseline. Each later pair of samples can make a point.
 MAX_POINTS = (SAMPLES - 1) // 2
-#: A point saturates at this width, which is about 5 mV.
-POINT_BITS = 12
+#: A sample less its baseline saturates at this width, which is about 5 mV.
+WAVE_BITS = 11
+POINT_BITS = WAVE_BITS + 1
 TEMPLATE_FRACTION = 3
 #: The template's size is the sum of its magnitudes, less this many low bits.
 SIZE_SHIFT = 5
 LOG_FRACTION = 4
 #: `Measure.FAST` is how far an interval falls short of this many samples, or 84 beats a minute.
 FAST_RR = 256
-#: Clocks that the chip takes beyond one for each cell.
-LATENCY_CYCLES = 9
+MAX_CELLS = 256
+#: Clocks that the chip takes beyond one for each cell and each skipped sample.
+_LATENCY_CYCLES = 9
 
 Margin = Annotated[int, Range(0, 127)]
 Thresholds = tuple[Annotated[int, Range(-127, 127)], ...]
@@ -59,8 +61,9 @@ class Template(Section):
     window_length: Annotated[int, Range(1, 64)] = 4
     level_bits: Annotated[int, Range(1, 4)] = 3
 
-    #: Points of the beat that are compared with the template, 22 ms apart. Each has two cells.
-    points: Annotated[int, Range(1, MAX_POINTS)] = 24
+    #: Points are 22 ms apart. After those skipped, this many are compared with the template.
+    skipped_points: Annotated[int, Range(0, MAX_POINTS - 1)] = 6
+    points: Annotated[int, Range(1, MAX_POINTS)] = 16
     #: The baseline moves 2^-baseline_shift of the way to each sample.
     baseline_shift: Annotated[int, Range(1, 5)] = 2
     #: A difference counts from this far above its point's spread ...
@@ -100,12 +103,17 @@ class Template(Section):
     rhythm_top: Annotated[int, Range(1, 15)] = 2
 
     def _check(self) -> None:
-        fewest = 2 + self.samples - LATENCY_CYCLES
-        if not fewest <= self.cells <= 256 or self.cells % self.window_length:
+        if self.skipped_points + self.points > MAX_POINTS:
+            raise EventsimError(
+                f"A beat has {MAX_POINTS} points. Lower Template.points or skipped_points."
+            )
+        # The last level may not leave the chip before the last sample has entered it.
+        fewest = 2 + self.samples - (self.cycles - self.cells)
+        if not fewest <= self.cells <= MAX_CELLS or self.cells % self.window_length:
             raise EventsimError(
                 f"The front end has {self.cells} cells: two for each point, one for each "
                 f"threshold, and the bias cells. Make that a multiple of window_length "
-                f"({self.window_length}) from {fewest} to 256."
+                f"({self.window_length}) from {fewest} to {MAX_CELLS}."
             )
         if self.rhythm_top >> self.level_bits:
             raise EventsimError("Template.rhythm_top does not fit in level_bits. Lower it.")
@@ -135,9 +143,30 @@ class Template(Section):
         return self.cells // self.window_length
 
     @property
+    def window_names(self) -> list[str]:
+        """What each window's cells respond to."""
+        measures = [measure.name.lower() for measure, _ in self.rhythm_cells]
+        shape_cells, names = 2 * self.points, []
+        for first in range(0, self.cells, self.window_length):
+            end = first + self.window_length
+            parts = [
+                *dict.fromkeys(measures[max(first - shape_cells, 0) : max(end - shape_cells, 0)])
+            ]
+            if first < shape_cells:
+                start, stop = first // 2, (min(end, shape_cells) + 1) // 2
+                parts.insert(0, f"shape, {self._point_ms(start)} to {self._point_ms(stop)} ms")
+            names.append(", ".join(parts).capitalize())
+        return names
+
+    def _point_ms(self, point: int) -> int:
+        """When a point starts, from the peak."""
+        sample = DECIMATION * (1 + 2 * (self.skipped_points + point))
+        return round(1000 * (sample - SAMPLES_BEFORE) / CHIP_RATE_HZ)
+
+    @property
     def cycles(self) -> int:
         """Clocks that the chip takes from a beat's first word to its last level."""
-        return self.cells + LATENCY_CYCLES
+        return 2 * self.skipped_points + self.cells + _LATENCY_CYCLES
 
     @property
     def memory_accesses(self) -> int:

@@ -68,8 +68,8 @@ class Shape(_PointMemory):
         m = Module()
         params, total = self._params, self.total
         moved = Signal(signed(USUAL.width + TEMPLATE_FRACTION), reset_less=True)
-        point = self._stored(m, moved)
-        m.d.comb += self.usual.eq(Mux(self.fresh, 0, point[TEMPLATE_FRACTION:]))
+        point = Mux(self.fresh, 0, self._stored(m, moved))
+        m.d.comb += self.usual.eq(point[TEMPLATE_FRACTION:])
 
         step = Signal(
             len(total) - min(params.step_shift, params.warm_up_step_shift), reset_less=True
@@ -80,8 +80,9 @@ class Shape(_PointMemory):
             )
         # The complement going down, and the carry going up, each add one to the step.
         down = self.difference[-1]
-        stepped = (Cat(1, point) + Cat(~down, step ^ down.replicate(len(moved))))[1:]
-        m.d.sync += moved.eq(Mux(self.fresh, self.difference << TEMPLATE_FRACTION, stepped))
+        signed_step = step ^ down.replicate(len(moved))
+        change = Mux(self.fresh, self.difference << TEMPLATE_FRACTION, signed_step)
+        m.d.sync += moved.eq((Cat(1, point) + Cat(~down & ~self.fresh, change))[1:])
 
         with m.If(self.recount):
             m.d.sync += total.eq(0)

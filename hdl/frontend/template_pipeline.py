@@ -18,13 +18,10 @@ from hdl.frontend.template_program import (
     CELL_TASKS,
     MEASURE_TASKS,
     SHAPE_TASKS,
-    THRESHOLD_STAGE,
+    Sequencer,
     Task,
-    program,
 )
 from hdl.parts import clamped
-
-_STAGES = 5
 
 
 class Pipeline(wiring.Component):
@@ -37,53 +34,28 @@ class Pipeline(wiring.Component):
 
     def __init__(self, params: Template) -> None:
         self._params = params
-        self._tasks = [Signal(Task, name=f"task_{stage}") for stage in range(_STAGES)]
-        self._threshold = Signal(signed(LOG_BITS))
-        self._clock = Signal(range(params.cycles - 1))
-        self._age = Signal(range(params.warm_up_beats + 1))
+        self._sequencer = Sequencer(params)
+        self._at = self._sequencer.at
         self._known = Signal()
         self._difference = Signal(DIFFERENCE, reset_less=True)
         self._shape, self._spreads = Shape(params), Spreads(params)
         super().__init__(
             {
                 "word": In(signed(SAMPLE_BITS)),
-                "takes_word": Out(1, init=1),
+                "takes_word": Out(1),
                 "level": Out(params.level_bits),
                 "has_level": Out(1),
             }
         )
 
-    def _at(self, stage: int, *tasks: Task) -> Any:
-        return self._tasks[stage].as_value().matches(*tasks)
-
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         m.submodules.shape, m.submodules.spreads = self._shape, self._spreads
-        self._sequence(m)
+        m.submodules.sequencer = self._sequencer
+        m.d.comb += self.takes_word.eq(self._sequencer.takes_word)
         self._drive_memories(m, self._subtract(m))
         self._make_level(m, self._compare(m))
         return m
-
-    def _sequence(self, m: Module) -> None:
-        params, clock, tasks = self._params, self._clock, self._tasks
-        steps = program(params)
-        m.d.sync += [clock.eq(clock + 1), tasks[0].eq(Task.IDLE)]
-        m.d.sync += [tasks[stage].eq(tasks[stage - 1]) for stage in range(1, _STAGES)]
-        with m.Switch(clock):
-            for issued, (task, _) in enumerate(steps[1:]):
-                with m.Case(issued):
-                    m.d.sync += tasks[0].eq(task)
-        m.d.sync += self._threshold.eq(params.spread_margin)
-        with m.Switch(clock):
-            for issued, (task, threshold) in enumerate(steps, THRESHOLD_STAGE - 1):
-                if task in CELL_TASKS:
-                    with m.Case(issued):
-                        m.d.sync += self._threshold.eq(threshold)
-        with m.If(clock == params.samples):
-            m.d.sync += self.takes_word.eq(0)
-        with m.If(self._at(3, Task.FOLLOW)):
-            m.d.sync += [clock.eq(0), self.takes_word.eq(1)]
-            m.d.sync += self._age.eq(self._age + (self._age != params.warm_up_beats))
 
     def _subtract(self, m: Module) -> Signal:
         """Stages 0 and 1, and the intervals. Returns whether the beat is premature."""
@@ -91,22 +63,23 @@ class Pipeline(wiring.Component):
         m.submodules.points = points = Points(params.baseline_shift)
         m.d.comb += [
             points.sample.eq(self.word),
+            points.clear.eq(self._sequencer.takes_rr),
             points.first.eq(at(0, Task.SIZE)),
-            points.second.eq(self._clock[0]),
         ]
         rr, previous_rr = Signal(RR_BITS, init=RR_UNKNOWN), Signal(RR_BITS, reset_less=True)
-        fine_mean, has_mean = Signal(RR_BITS + params.mean_shift, reset_less=True), Signal()
-        mean = fine_mean[params.mean_shift :]
-        with m.If(self._clock == 0):
+        # Kept as a complement, which turns the mean's update and comparison into additions.
+        complement, has_mean = Signal(RR_BITS + params.mean_shift, reset_less=True), Signal()
+        mean = ~complement[params.mean_shift :]
+        with m.If(self._sequencer.takes_rr):
             m.d.sync += [rr.eq(self.word), previous_rr.eq(rr)]
         m.d.sync += self._known.eq(rr != RR_UNKNOWN)
         with m.If(~has_mean):
-            m.d.sync += [fine_mean.eq(rr << params.mean_shift), has_mean.eq(rr != RR_UNKNOWN)]
+            m.d.sync += [complement.eq(~(rr << params.mean_shift)), has_mean.eq(rr != RR_UNKNOWN)]
         with m.Elif(at(2, Task.FOLLOW) & self._known):
-            m.d.sync += fine_mean.eq(fine_mean - difference)
+            m.d.sync += complement.eq(complement + difference)
 
         operand = Signal(signed(POINT_BITS + 1), reset_less=True)
-        with m.Switch(self._tasks[0]):
+        with m.Switch(self._sequencer.tasks[0]):
             with m.Case(Task.ALONG):
                 m.d.sync += operand.eq(points.point)
             with m.Case(Task.AGAINST):
@@ -129,7 +102,7 @@ class Pipeline(wiring.Component):
 
     def _drive_memories(self, m: Module, premature: Signal) -> None:
         params, at, shape, spreads = self._params, self._at, self._shape, self._spreads
-        fresh, warm = self._age == 0, self._age != params.warm_up_beats
+        fresh, warm = self._sequencer.fresh, self._sequencer.warm
         # The irregularity is kept as the spread of a point after the last.
         reading = Signal(range(params.points + 1))
         writing = Signal.like(reading, reset_less=True)
@@ -167,17 +140,14 @@ class Pipeline(wiring.Component):
         m.d.sync += log.eq(Mux(at(2, Task.IRREGULAR), spread, measured))
         m.d.comb += self._spreads.log.eq(log)
 
-        log_size, log_mean = (
-            Signal(LOG_BITS, name=name, reset_less=True) for name in ("log_size", "log_mean")
-        )
+        log_size = Signal.like(log)
+        log_mean = Signal.like(log)
         with m.If(at(3, Task.SIZE)):
             m.d.sync += log_size.eq(log)
         with m.If(at(3, Task.MEAN)):
             m.d.sync += log_mean.eq(log)
-        floor, reference = (
-            Signal(signed(LOG_BITS + 1), name=name, reset_less=True)
-            for name in ("floor", "reference")
-        )
+        floor = Signal(signed(LOG_BITS + 1), reset_less=True)
+        reference = Signal.like(floor)
         in_shape = at(1, *SHAPE_TASKS)
         depth = Mux(at(1, Task.SURPRISE), -params.irregularity_floor, 0)
         m.d.sync += floor.eq(
@@ -189,7 +159,7 @@ class Pipeline(wiring.Component):
         with m.If(at(2, Task.FAST)):
             m.d.sync += reference.eq(0)
         excess = Signal(signed(LOG_BITS + 2), reset_less=True)
-        m.d.sync += excess.eq(log - (reference + self._threshold))
+        m.d.sync += excess.eq(log - (reference + self._sequencer.threshold))
         return excess
 
     def _make_level(self, m: Module, excess: Signal) -> None:
@@ -198,7 +168,7 @@ class Pipeline(wiring.Component):
         against, applies = Signal(reset_less=True), Signal(2, reset_less=True)
         m.d.sync += against.eq(negative ^ self._shape.usual[-1])
         right_way = Signal()
-        with m.Switch(self._tasks[2]):
+        with m.Switch(self._sequencer.tasks[2]):
             with m.Case(Task.ALONG):
                 m.d.comb += right_way.eq(negative == self._shape.usual[-1])
             with m.Case(Task.AGAINST):
@@ -207,7 +177,7 @@ class Pipeline(wiring.Component):
                 m.d.comb += right_way.eq(self._known)
             with m.Case(*MEASURE_TASKS):
                 m.d.comb += right_way.eq(self._known & (negative == at(2, Task.LATE)))
-        m.d.sync += applies.eq(Cat(right_way & (self._age != 0), applies))
+        m.d.sync += applies.eq(Cat(right_way & ~self._sequencer.fresh, applies))
 
         rhythm = clamped(excess.shift_right(params.rhythm_shift), params.level_bits)
         with m.If(at(4, Task.BIAS)):

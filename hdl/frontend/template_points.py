@@ -7,19 +7,18 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from eventsim.params.ecg import SAMPLE_BITS
-from eventsim.params.template import LOG_FRACTION, POINT_BITS
-
-POINT = signed(POINT_BITS)
+from eventsim.params.template import LOG_FRACTION, POINT_BITS, WAVE_BITS
+from hdl.parts import delayed
 
 
 class Points(wiring.Component):
-    """Takes a sample a clock. `point` is valid in the clock after a pair's `second` sample."""
+    """Takes a sample a clock. `point` is made of the samples of the two clocks before."""
 
     sample: In(signed(SAMPLE_BITS))
-    #: The sample is a beat's first, and becomes the baseline.
+    #: High in the clock before a beat's `first` sample, which becomes the baseline.
+    clear: In(1)
     first: In(1)
-    second: In(1)
-    point: Out(POINT)
+    point: Out(signed(POINT_BITS))
 
     def __init__(self, baseline_shift: int) -> None:
         self._shift = baseline_shift
@@ -27,16 +26,18 @@ class Points(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        baseline = Signal(signed(SAMPLE_BITS + self._shift), reset_less=True)
-        pair = Signal(signed(SAMPLE_BITS + 2), reset_less=True)
-        wave = self.sample - baseline[self._shift :].as_signed()
-        m.d.sync += [
-            baseline.eq(Mux(self.first, self.sample << self._shift, baseline + wave)),
-            pair.eq(Mux(self.second, pair + wave, wave)),
-        ]
-        top, negative = pair[POINT_BITS - 1 :], pair[-1]
-        rail = Cat((~negative).replicate(POINT_BITS - 1), negative)
-        m.d.comb += self.point.eq(Mux(top.all() | ~top.any(), pair, rail))
+        # Kept as a complement, and started from zero, it needs one logic cell less a bit.
+        complement = Signal(signed(SAMPLE_BITS + self._shift), reset_less=True)
+        with_carry = Cat(1, self.sample).as_signed() + Cat(1, complement[self._shift :]).as_signed()
+        wave = with_carry[1:].as_signed()
+        m.d.sync += complement.eq(complement - Mux(self.first, self.sample << self._shift, wave))
+        with m.If(self.clear):
+            m.d.sync += complement.eq(~0)
+        top, negative = wave[WAVE_BITS - 1 :], wave[-1]
+        rail = Cat((~negative).replicate(WAVE_BITS - 1), negative)
+        latest = Signal(signed(WAVE_BITS), reset_less=True)
+        m.d.sync += latest.eq(Mux(top.all() | ~top.any(), wave, rail))
+        m.d.comb += self.point.eq(latest + delayed(m, latest, "wave"))
         return m
 
 

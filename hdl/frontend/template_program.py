@@ -1,14 +1,20 @@
 """What the lean front end's pipeline does in each clock of a beat."""
 
-from amaranth.lib import enum
+from enum import IntEnum
+from typing import Any
+
+from amaranth import Module, Signal, signed
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import Out
 
 from eventsim.params.template import Template
 
-#: Clocks from the issue of a task to the stage that subtracts a cell's threshold.
-THRESHOLD_STAGE = 3
+_STAGES = 5
+#: The stage that subtracts a cell's threshold, and in which a task last changes anything.
+_WRITE_STAGE = 3
 
 
-class Task(enum.Enum, shape=4):
+class Task(IntEnum):
     """Each task takes the logarithm of a difference. Those from ALONG on also make a level."""
 
     IDLE = 0
@@ -38,11 +44,63 @@ CELL_TASKS = (*SHAPE_TASKS, *MEASURE_TASKS, Task.BIAS)
 
 
 def program(params: Template) -> list[tuple[Task, int]]:
-    """The task and threshold issued in each clock, from that of the RR word.
+    """The task, and a rhythm cell's threshold, issued in each clock, from that of the RR word.
 
-    The opening lasts until the first pair of samples has become a point.
+    The opening lasts until the first point is ready. SIZE goes with the first sample.
     """
-    opening = [(task, 0) for task in (Task.IDLE, Task.SIZE, Task.MEAN, Task.GATE)]
-    shape = [(task, params.spread_margin) for task in SHAPE_TASKS] * params.points
+    skipped = [Task.IDLE] * 2 * params.skipped_points
+    opening = [(task, 0) for task in (Task.IDLE, Task.SIZE, *skipped, Task.MEAN, Task.GATE)]
+    shape = [(task, 0) for task in SHAPE_TASKS] * params.points
     rhythm = [(Task[measure.name], threshold) for measure, threshold in params.rhythm_cells]
     return [*opening, *shape, *rhythm, (Task.FOLLOW, 0)]
+
+
+class Sequencer(wiring.Component):
+    """Runs the program over and over, and counts the beats of the warm-up."""
+
+    tasks: Out(data.ArrayLayout(Task, _STAGES))
+    #: Of the task in stage 3.
+    threshold: Out(signed(8))
+    takes_word: Out(1, init=1)
+    takes_rr: Out(1)
+    #: The beat is the first since reset, or is one of the warm-up.
+    fresh: Out(1)
+    warm: Out(1)
+
+    def __init__(self, params: Template) -> None:
+        self._params = params
+        super().__init__()
+
+    def at(self, stage: int, *tasks: Task) -> Any:
+        """Whether `stage` holds one of `tasks`."""
+        return self.tasks[stage].matches(*tasks)
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        params, tasks, steps = self._params, self.tasks, program(self._params)
+        clock, age = (
+            Signal(range(len(steps) + _WRITE_STAGE)),
+            Signal(range(params.warm_up_beats + 1)),
+        )
+        m.d.comb += [
+            self.takes_rr.eq(clock == 0),
+            self.fresh.eq(age == 0),
+            self.warm.eq(age != params.warm_up_beats),
+        ]
+        m.d.sync += [tasks[stage].eq(tasks[stage - 1]) for stage in range(1, _STAGES)]
+        m.d.sync += [clock.eq(clock + 1), tasks[0].eq(Task.IDLE)]
+        with m.Switch(clock):
+            for before, (task, _) in enumerate(steps[1:]):
+                with m.Case(before):
+                    m.d.sync += tasks[0].eq(task)
+        m.d.sync += self.threshold.eq(params.spread_margin)
+        with m.Switch(clock):
+            for before, (task, threshold) in enumerate(steps, _WRITE_STAGE - 1):
+                if task in MEASURE_TASKS:
+                    with m.Case(before):
+                        m.d.sync += self.threshold.eq(threshold)
+        with m.If(clock == params.samples):
+            m.d.sync += self.takes_word.eq(0)
+        with m.If(self.at(_WRITE_STAGE, Task.FOLLOW)):
+            m.d.sync += [clock.eq(0), self.takes_word.eq(1), age.eq(age + self.warm)]
+        return m

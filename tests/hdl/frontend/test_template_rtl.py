@@ -16,10 +16,11 @@ from tests.hdl.bench import Sink, Source, bench_settings, reset, run_bench, star
 PARAMS = LEAN.front_end
 NO_RHYTHM = {name: [] for name in ("early", "surprise", "sudden", "late", "fast", "irregular")}
 VARIANTS = {
-    "fewest-cells": NO_RHYTHM | {"points": 28, "bias_cells": 0, "window_length": 7},
-    "one-point": {"points": 1, "bias_cells": 40, "window_length": 1},
+    "fewest-cells": NO_RHYTHM | {"points": 22, "skipped_points": 6, "bias_cells": 0},
+    "one-point": {"points": 1, "skipped_points": 30, "window_length": 1},
     "greatest": {
         "points": 31,
+        "skipped_points": 0,
         "window_length": 1,
         "level_bits": 4,
         "rhythm_top": 15,
