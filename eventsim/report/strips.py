@@ -13,10 +13,11 @@ from eventsim.report.marks import Marks
 from eventsim.report.packing import pack
 
 STRIP_S = 30
-_COARSE_RATE_HZ = 100
-_COARSE_STEP_MV = 0.02
+#: The least coarse rate. With this step, it fits a day of a noisy Holter recording.
+_COARSE_RATE_HZ = 80
+_COARSE_STEP_MV = 0.025
 #: Of the bytes, what goes to fine strips before any coarse one is kept.
-_FINE_SHARE = 0.2
+_FINE_SHARE = 0.1
 #: A strip picked to cover the recording waits for this many of each kind of beat.
 _PLAIN_DELAY = 4
 #: Upper bounds on what a strip's entry, and each of its marks, add to the page.

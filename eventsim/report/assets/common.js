@@ -6,6 +6,7 @@ const style = getComputedStyle(document.body);
 const colour = (name) => style.getPropertyValue(`--${name}`).trim();
 const range = (length) => Array.from({ length }, (_, index) => index);
 const clamp = (value, low, high) => Math.max(low, Math.min(value, high));
+const tally = (count) => count.toLocaleString("en");
 const isNarrow = () => document.body.clientWidth < 600;
 
 async function inflate(base64) {

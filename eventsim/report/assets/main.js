@@ -25,13 +25,14 @@ async function main() {
   await drawNetwork();
   document.body.dataset.drawn = "true";
 
+  const redraw = () => drawOverview(viewer.recording).then(drawNetwork);
   let [width, timer] = [innerWidth, null];
   addEventListener("resize", () => {
     // A phone also resizes when its address bar slides away.
     if (innerWidth === width) return;
     width = innerWidth;
     clearTimeout(timer);
-    timer = setTimeout(() => viewer.act(drawNetwork), SETTLE_MS);
+    timer = setTimeout(() => viewer.act(redraw), SETTLE_MS);
   });
 }
 

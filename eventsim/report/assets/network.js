@@ -1,4 +1,4 @@
-// The plots of the network: energy, one beat's spikes, and receptive fields.
+// The plots of the network: energy and receptive fields.
 
 const capitalised = (name) => name[0].toUpperCase() + name.slice(1);
 
@@ -23,54 +23,6 @@ function drawEnergy({ layers, total, paper }) {
     xaxis: axis({ visible: false, range: [0, Math.max(total, paper)] }),
     yaxis: axis({ autorange: "reversed" }),
   });
-}
-
-async function drawRaster({ columns, layers, ticks, compared }) {
-  const { tick, layer, neuron, golden, rtl } = await unpackColumns(columns);
-  const length = clamp((0.7 * element("raster").clientWidth) / ticks, 3, 22);
-  const dash = (name, size, width) => ({ symbol: "line-ew", size, line: { color: colour(name), width } });
-  const kinds = [
-    ["Golden model", (i) => golden[i], compared ? dash("golden", length, 3.5) : dash("ink", length, 2)],
-    ["RTL", (i) => rtl[i], dash("ink", 0.45 * length, 1.8)],
-    ["Differs", (i) => compared && golden[i] !== rtl[i],
-      { color: colour("failed"), size: 13, symbol: "square-open", line: { width: 1.5 } }],
-  ];
-  const [gap, top, bottom] = [12, compared ? 34 : 10, 40];
-  const heights = layers.map(({ size }) => clamp(20 * Math.sqrt(size), 72, 200));
-  const inner = heights.reduce((sum, height) => sum + height + gap, -gap);
-  const layout = {
-    height: inner + top + bottom,
-    margin: { l: 56, r: 8, t: top, b: bottom },
-    plot_bgcolor: colour("faint"),
-    showlegend: compared,
-    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemsizing: "constant" },
-    xaxis: axis({ range: [-1, ticks], anchor: "free", position: 0, title: { text: "Tick" } }),
-  };
-  const traces = [];
-  let above = 0;
-  layers.forEach(({ index, name, size }, row) => {
-    const suffix = row ? row + 1 : "";
-    const lettered = name === "Output" && size <= data.classes.length;
-    layout[`yaxis${suffix}`] = axis({
-      domain: [Math.max(1 - (above + heights[row]) / inner, 0), 1 - above / inner],
-      range: [size * 1.03 - 0.5, size * -0.03 - 0.5],
-      title: { text: name, font: { size: 13, color: colour("ink") } },
-      ...(lettered ? { tickvals: range(size), ticktext: [...data.classes] } : { nticks: 4 }),
-    });
-    above += heights[row] + gap;
-    for (const [kind, has, marker] of kinds) {
-      const spikes = range(tick.length).filter((i) => layer[i] === index && has(i));
-      if (!spikes.length && kind !== kinds[0][0]) continue;
-      traces.push({
-        name: kind, legendgroup: kind, mode: "markers", marker, yaxis: `y${suffix}`,
-        showlegend: spikes.length > 0 && !traces.some((each) => each.name === kind && each.showlegend),
-        x: spikes.map((i) => tick[i]),
-        y: spikes.map((i) => neuron[i]),
-        hovertemplate: `${name} neuron %{y}, tick %{x}<extra></extra>`,
-      });
-    }
-  });
-  return plot("raster", traces, layout);
 }
 
 // All windows are tiles of one heat map, with empty cells between them for titles and dots.

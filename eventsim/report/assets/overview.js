@@ -1,6 +1,6 @@
 // Abnormal and wrong beats over the whole recording, with the place of the view.
 
-function drawOverview(recording, start, span) {
+function drawOverview(recording) {
   const { wrong, ...abnormal } = recording.overview;
   const duration = recording.duration_s;
   const width = duration / wrong.length;
@@ -17,9 +17,6 @@ function drawOverview(recording, start, span) {
     plot_bgcolor: colour("faint"),
     xaxis: axis({ range: [0, duration], anchor: "free", position: 0, ...timeTicks(0, duration, duration) }),
     yaxis: row("Abnormal", tallest, [recording.labelled ? 0.36 : 0, 1]),
-    shapes: [
-      band(start, start + span, "rgba(28, 36, 48, 0.15)", { layer: "above", line: { color: colour("ink"), width: 1 } }),
-    ],
     annotations: [],
   };
   if (recording.labelled) {
@@ -28,10 +25,16 @@ function drawOverview(recording, start, span) {
   }
   if (recording.labelled && recording.scored_from_s > duration / 12) {
     const middle = Math.min(recording.scored_from_s, duration) / 2;
-    const text = "unscored";
-    layout.annotations.push({ x: middle, y: 0.15, yref: "paper", yanchor: "middle", text, showarrow: false, font: { size: 10 } });
+    layout.annotations.push({ x: middle, y: 0.15, yref: "paper", yanchor: "middle", text: "unscored", showarrow: false, font: { size: 10 } });
   }
   return plot("overview", traces, layout);
+}
+
+// It is no part of the plot, which then need not be drawn again for each page.
+function placeCursor(recording, start, span) {
+  const { l, r } = timeMargins();
+  const pixels = (seconds) => Math.min(seconds / recording.duration_s, 1) * (element("overview").clientWidth - l - r);
+  Object.assign(element("cursor").style, { left: `${l + pixels(start)}px`, width: `${pixels(span)}px` });
 }
 
 function timeOfClick(recording, event) {

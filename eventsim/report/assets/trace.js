@@ -1,7 +1,7 @@
 // The ECG in view, under a row of the classes given and a row of the reference.
 
 const TINTED_S = [-0.1, 0.3];
-const LEAST_PIXELS_A_LETTER = 13;
+const LEAST_PIXELS_A_LETTER = 17;
 const LEAST_HEIGHT_MV = 1;
 const timeMargins = () => ({ l: 68, r: isNarrow() ? 4 : 16 });
 

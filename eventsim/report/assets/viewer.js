@@ -30,6 +30,7 @@ class Viewer {
     element("record").selectedIndex = index;
     element("reductions").textContent = recording.note;
     element("wrong-jumps").hidden = !recording.labelled;
+    await drawOverview(recording);
     const scored = recording.markAt(recording.scored_from_s);
     const first = recording.stops.abnormal.find((mark) => mark >= scored);
     // Open on something worth seeing, unless the whole recording is only a few pages.
@@ -90,9 +91,9 @@ class Viewer {
     element("time").value = clock(start);
     const stops = recording.stops[kind];
     element("position").textContent = chosen === null ? "" :
-      `${stops.indexOf(chosen) + 1} of ${stops.length} ${kind}: ${describe(recording, chosen)}`;
+      `${tally(stops.indexOf(chosen) + 1)} of ${tally(stops.length)} ${kind}: ${describe(recording, chosen)}`;
     await drawTrace(recording, start, span, chosen);
-    await drawOverview(recording, start, span);
+    placeCursor(recording, start, span);
   }
 
   listen() {
