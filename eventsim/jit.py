@@ -3,6 +3,8 @@
 import hashlib
 import inspect
 import os
+import pickle
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -10,22 +12,42 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
+from numba.extending import is_jitted, register_jitable
 
 from eventsim.errors import EventsimError
 from eventsim.files import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SHARED_CONSTANTS = [Path(__file__).parent / "params" / name for name in ("ecg.py", "formats.py")]
+_PARAMS = Path(__file__).parent / "params"
+
+
+class _Cache(FunctionCache):
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        # Numba would first import its whole compiler and SciPy, which cached code does not need.
+        rtsys.initialize(context)
+        try:
+            return self._load_overload(signature, context)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(signature, result)
 
 
 @cache
 def _cache_for(package: Path) -> str:
-    # Numba itself watches only a kernel's own file, and would miss an edit to a rule it inlines.
-    digest = hashlib.sha256()
-    for source in [*sorted(package.glob("*.py")), *_SHARED_CONSTANTS]:
-        digest.update(source.read_bytes())
-    name = digest.hexdigest()[:16]
+    # Numba itself watches only a kernel's own file, and would miss an edit to a rule or a constant.
+    text = b"".join(map(Path.read_bytes, [Path(__file__), *sorted(package.glob("*.py"))]))
+    imported = re.findall(rb"from eventsim\.params\.(\w+) import", text)
+    for module in sorted({b"ecg", b"formats", *imported}):
+        text += (_PARAMS / f"{module.decode()}.py").read_bytes()
+    name = hashlib.sha256(text).hexdigest()[:16]
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return str(Path(chosen) / name)
     with suppress(EventsimError):
@@ -34,13 +56,16 @@ def _cache_for(package: Path) -> str:
 
 
 def _compile(function: Function, **options: bool) -> Function:
-    config: Any = numba.config
-    before = config.CACHE_DIR
-    config.CACHE_DIR = _cache_for(Path(inspect.getfile(function)).parent)
-    try:
-        return numba.njit(cache=bool(config.CACHE_DIR), nogil=True, **options)(function)
-    finally:
-        config.CACHE_DIR = before
+    compiled = numba.njit(nogil=True, **options)(function)
+    folder = _cache_for(Path(inspect.getfile(function)).parent)
+    if folder and is_jitted(compiled):
+        config: Any = numba.config
+        before, config.CACHE_DIR = config.CACHE_DIR, folder
+        try:
+            compiled._cache = _Cache(function)
+        finally:
+            config.CACHE_DIR = before
+    return compiled
 
 
 def kernel(function: Function) -> Function:
@@ -54,6 +79,6 @@ def hot_kernel(function: Function) -> Function:
 
 
 def rule(function: Function) -> Function:
-    """A small step that kernels inline. It may not allocate."""
-    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(_nrt=False, forceinline=True, error_model="numpy", **options)(function)
+    """A small step that kernels inline, and that Python calls as it is. It may not allocate."""
+    options: dict[str, Any] = {"forceinline": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return register_jitable(error_model="numpy", **options)(function)

@@ -18,10 +18,8 @@ class GaussianLayer(NamedTuple):
     bell: np.ndarray
     #: Empty when the network has no Gaussian layer.
     beta: np.ndarray
-    #: Without the layer it stays 1, and every spike passes.
     gain: np.ndarray
-    #: Its whole part counts the neuron's spikes.
-    charge: np.ndarray
+    window_spikes: np.ndarray
 
 
 def make_gaussian(params: Parameters, beta: np.ndarray) -> GaussianLayer:
@@ -30,8 +28,8 @@ def make_gaussian(params: Parameters, beta: np.ndarray) -> GaussianLayer:
         fall=params.gaussian.fall if params.gaussian else 0,
         bell=np.array(tables.bell(params.front_end.window_length)),
         beta=beta,
-        gain=np.full(params.cells, _FULL, np.int64),
-        charge=np.zeros(params.cells, np.int64),
+        gain=np.zeros(params.cells, np.int64),
+        window_spikes=np.zeros(len(beta), np.int64),
     )
 
 
@@ -48,28 +46,37 @@ def trained_beta(beta: int, spikes: int, rise: int, fall: int) -> int:
 
 
 @rule
-def start_gaussian(layer: GaussianLayer) -> None:
+def _set_gains(layer: GaussianLayer) -> None:
     length = len(layer.bell)
     for window in range(len(layer.beta)):
         for i in range(length):
             layer.gain[window * length + i] = gaussian_gain(layer.beta[window], layer.bell[i])
-            layer.charge[window * length + i] = _FULL // 2
 
 
 @rule
-def passes(layer: GaussianLayer, cell: int) -> bool:
-    """Take the cell's spike, and tell whether its neuron fires."""
-    before = layer.charge[cell]
-    after = before + layer.gain[cell]
-    layer.charge[cell] = after
-    return after >> GAIN_FRACTION != before >> GAIN_FRACTION
+def thin(layer: GaussianLayer, spikes: np.ndarray) -> int:
+    """Move the spikes that make their neuron fire to the front of `spikes`, and count them.
+
+    `spikes` is rows of (tick, cell), one cell after another.
+    """
+    _set_gains(layer)
+    count, charge, previous = 0, 0, -1
+    for row in range(len(spikes)):
+        tick, cell = spikes[row, 0], spikes[row, 1]
+        charge = (charge & (_FULL - 1) if cell == previous else _FULL // 2) + layer.gain[cell]
+        previous = cell
+        # Writing every row spares a branch that is a coin toss.
+        spikes[np.uintp(count), 0], spikes[np.uintp(count), 1] = tick, cell
+        count += charge >> GAIN_FRACTION
+    return count
 
 
 @rule
-def train_gains(layer: GaussianLayer) -> None:
-    length = len(layer.bell)
+def train_gains(layer: GaussianLayer, spikes: np.ndarray) -> None:
+    """`spikes` is the layer's own in one beat."""
+    layer.window_spikes.fill(0)
+    for row in range(len(spikes)):
+        layer.window_spikes[spikes[row, 1] // len(layer.bell)] += 1
     for window in range(len(layer.beta)):
-        spikes = 0
-        for cell in range(window * length, (window + 1) * length):
-            spikes += layer.charge[cell] >> GAIN_FRACTION
-        layer.beta[window] = trained_beta(layer.beta[window], spikes, layer.rise, layer.fall)
+        fired = layer.window_spikes[window]
+        layer.beta[window] = trained_beta(layer.beta[window], fired, layer.rise, layer.fall)

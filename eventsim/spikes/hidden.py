@@ -15,8 +15,6 @@ from eventsim.spikes.wiring import Wiring, make_wiring
 
 
 class HiddenLayer(NamedTuple):
-    #: The layer whose spikes are the inputs.
-    origin: Layer
     strength_shift: int
     wiring: Wiring
     neurons: lif.Neurons
@@ -30,10 +28,9 @@ class HiddenLayer(NamedTuple):
         return self.synapses.weights[:, :size], self.synapses.inhibitory[:, :size]
 
 
-def make_hidden(core: LifCoreParameters, weights: Weights, origin: Layer) -> HiddenLayer:
+def make_hidden(core: LifCoreParameters, weights: Weights) -> HiddenLayer:
     hidden, wiring = core.hidden, make_wiring(core)
     return HiddenLayer(
-        origin=origin,
         strength_shift=hidden.inhibition.strength_shift,
         wiring=wiring,
         neurons=lif.make_neurons(hidden.neuron, core.windows * wiring.blocks, core.ticks),
@@ -103,7 +100,6 @@ def handle(
 ) -> None:
     """Do one of the phases from INTEGRATE to LEARN. Neurons that fire are pushed to DECIDE."""
     if phase == Phase.INTEGRATE.value:
-        note_spikes(monitor, tick, layer.origin, targets, layer.wiring.size)
         _integrate(layer, queue, targets, tick)
         if learning:
             stdp.after_inputs(layer.synapses, layer.wiring, monitor, targets, tick)

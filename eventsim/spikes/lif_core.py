@@ -9,9 +9,9 @@ from eventsim.model.weights import Weights
 from eventsim.params.formats import RANDOM_MASK, Layer
 from eventsim.params.network import LifCoreParameters
 from eventsim.spikes import hidden
-from eventsim.spikes.monitor import Monitor, make_monitors, note_spikes
-from eventsim.spikes.queue import EventQueue, Phase, make_queue, pop_earliest, push, schedule
-from eventsim.spikes.simulator import Activity, checked
+from eventsim.spikes.monitor import Monitor, make_monitors, note_spikes, note_trains
+from eventsim.spikes.queue import EventQueue, Phase, make_queue, pop_earliest, schedule
+from eventsim.spikes.simulator import Activity, by_tick, checked
 
 
 @hot_kernel
@@ -23,24 +23,18 @@ def _episode(
     learning: bool,
     dropout_key: int,
 ) -> None:
-    """`spikes` is in order of tick. One ENCODE event stands for all the spikes of its tick."""
     hidden.start_hidden(layer, learning, dropout_key)
-    row = 0
-    if len(spikes):
-        schedule(queue, spikes[0, 0], 0)
-    tick, phase, targets = pop_earliest(queue, 0)
-    while tick != queue.end:
-        if phase == Phase.ENCODE.value:
-            while row < len(spikes) and spikes[row, 0] == tick:
-                push(queue, Phase.INTEGRATE, spikes[row, 1], True)
-                row += 1
-            if row < len(spikes):
-                schedule(queue, spikes[row, 0], 0)
-        elif phase == Phase.DECIDE.value:
+    note_trains(monitor, Layer.ENCODER, spikes, layer.wiring.size)
+    schedule(queue, spikes)
+    tick = 0
+    while True:
+        tick, phase, targets = pop_earliest(queue, tick)
+        if tick == queue.end:
+            return
+        if phase == Phase.DECIDE.value:
             note_spikes(monitor, tick, Layer.HIDDEN, targets, 0)
         else:
             hidden.handle(layer, queue, monitor, tick, phase, targets, learning)
-        tick, phase, targets = pop_earliest(queue, tick)
 
 
 def ordered_spikes(core: LifCoreParameters, spikes: ArrayLike) -> np.ndarray:
@@ -77,7 +71,7 @@ class LifCoreSimulator:
     def __init__(self, core: LifCoreParameters, weights: Weights) -> None:
         self.core = core
         self._given = checked(core, weights)
-        self._layer = hidden.make_hidden(core, self._given, Layer.ENCODER)
+        self._layer = hidden.make_hidden(core, self._given)
         self._queue = make_queue(core.ticks, max(core.all_inputs, core.all_neurons))
 
     @property
@@ -88,7 +82,7 @@ class LifCoreSimulator:
     def run(self, spikes: ArrayLike, *, learn: bool = False, dropout_key: int = 1) -> Activity:
         """One episode of `spikes`, which are rows of (tick, input) in any order."""
         core = self.core
-        rows = ordered_spikes(core, spikes)
+        rows = ordered_spikes(core, spikes).astype(np.uint16)
         if not 0 <= dropout_key <= RANDOM_MASK:
             raise EventsimError(f"dropout_key is {dropout_key}. Make it 0 to {RANDOM_MASK}.")
         # A neuron fires only in a tick in which an input reaches its window.
@@ -96,4 +90,4 @@ class LifCoreSimulator:
         counts, load, trace = make_monitors(1, core.ticks, len(rows) + 2 * most_fired)
         monitor = Monitor(counts[0], load[0], trace)
         _episode(self._layer, self._queue, monitor, rows, bool(learn), int(dropout_key))
-        return Activity(np.zeros(0, np.int8), counts, load, [trace[: load.sum()].copy()])
+        return Activity(np.zeros(0, np.int8), counts, load, [by_tick(trace[: load.sum()])])

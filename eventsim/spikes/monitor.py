@@ -42,7 +42,20 @@ def total_spikes(monitor: Monitor) -> int:
 
 @rule
 def note_events(monitor: Monitor, layer: Layer, synapses: int) -> None:
-    monitor.counts[SYNAPTIC_EVENTS, np.uintp(layer.value)] += synapses
+    monitor.counts[SYNAPTIC_EVENTS, layer.value] += synapses
+
+
+@rule
+def _write(monitor: Monitor, row: int, tick: int, layer: Layer, neuron: int) -> None:
+    monitor.trace[row, 0] = tick
+    monitor.trace[row, 1] = layer.value
+    monitor.trace[row, 2] = neuron
+
+
+@rule
+def _count(monitor: Monitor, layer: Layer, spikes: int, fan_out: int) -> None:
+    monitor.counts[SPIKES, layer.value] += spikes
+    note_events(monitor, layer, spikes * fan_out)
 
 
 @rule
@@ -52,13 +65,23 @@ def note_spikes(
     """Spikes of these neurons, each of which crosses `fan_out` synapses."""
     if len(monitor.trace):
         for row, neuron in enumerate(neurons, total_spikes(monitor)):
-            monitor.trace[row, 0] = tick
-            monitor.trace[row, 1] = layer.value
-            monitor.trace[row, 2] = neuron
+            _write(monitor, row, tick, layer, neuron)
     if len(monitor.load):
         monitor.load[tick, layer.value] += len(neurons)
-    monitor.counts[SPIKES, np.uintp(layer.value)] += len(neurons)
-    note_events(monitor, layer, len(neurons) * fan_out)
+    _count(monitor, layer, len(neurons), fan_out)
+
+
+@rule
+def note_trains(monitor: Monitor, layer: Layer, spikes: np.ndarray, fan_out: int) -> None:
+    """The same for rows of (tick, neuron)."""
+    if len(monitor.trace):
+        first = total_spikes(monitor)
+        for row in range(len(spikes)):
+            _write(monitor, first + row, spikes[row, 0], layer, spikes[row, 1])
+    if len(monitor.load):
+        for row in range(len(spikes)):
+            monitor.load[spikes[row, 0], layer.value] += 1
+    _count(monitor, layer, len(spikes), fan_out)
 
 
 @rule

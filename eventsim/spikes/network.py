@@ -9,8 +9,8 @@ from eventsim.model.weights import Weights
 from eventsim.params.formats import RANDOM_MASK, Layer, Stage
 from eventsim.params.network import Parameters
 from eventsim.spikes import encoder, gaussian, hidden, output
-from eventsim.spikes.monitor import Monitor, note_spikes, note_updates, total_spikes
-from eventsim.spikes.queue import EventQueue, Phase, make_queue, pop_earliest, push
+from eventsim.spikes.monitor import Monitor, note_trains, note_updates, total_spikes
+from eventsim.spikes.queue import EventQueue, Phase, make_queue, pop_earliest, schedule
 
 
 class Network(NamedTuple):
@@ -38,20 +38,26 @@ def make_network(params: Parameters, weights: Weights) -> Network:
         queue=make_queue(params.ticks, max(core.all_inputs, core.all_neurons)),
         cells=encoder.make_cells(params),
         gaussian=gaussian.make_gaussian(params, weights.beta),
-        hidden=hidden.make_hidden(
-            core, weights, Layer.GAUSSIAN if params.gaussian else Layer.ENCODER
-        ),
+        hidden=hidden.make_hidden(core, weights),
         output=output.make_output(params, weights.output),
     )
 
 
 @rule
-def _encode(network: Network, monitor: Monitor, cells: np.ndarray, tick: int) -> None:
-    if len(network.gaussian.beta):  # Otherwise they are noted as the hidden layer's inputs.
-        note_spikes(monitor, tick, Layer.ENCODER, cells, 1)
-    for cell in cells:
-        push(network.queue, Phase.INTEGRATE, cell, gaussian.passes(network.gaussian, cell))
-        encoder.schedule_next(network.cells, network.queue, cell, tick)
+def _schedule_inputs(
+    network: Network, monitor: Monitor, levels: np.ndarray, key: int, stage: Stage
+) -> None:
+    """Nothing feeds back to the encoder or the Gaussian layer, so they run the whole beat ahead."""
+    spikes = network.cells.spikes[: encoder.encode(network.cells, levels, key)]
+    layer = Layer.ENCODER
+    if len(network.gaussian.beta):
+        note_trains(monitor, layer, spikes, 1)
+        layer, spikes = Layer.GAUSSIAN, spikes[: gaussian.thin(network.gaussian, spikes)]
+        if stage == Stage.GAIN:
+            gaussian.train_gains(network.gaussian, spikes)
+            note_updates(monitor, Layer.GAUSSIAN, len(network.gaussian.beta))
+    note_trains(monitor, layer, spikes, network.hidden.wiring.size)
+    schedule(network.queue, spikes)
 
 
 @rule
@@ -62,9 +68,7 @@ def _drain(network: Network, monitor: Monitor, learning: bool) -> None:
         tick, phase, targets = pop_earliest(queue, tick)
         if tick == queue.end:
             return
-        if phase == Phase.ENCODE.value:
-            _encode(network, monitor, targets, tick)
-        elif phase == Phase.DECIDE.value:
+        if phase == Phase.DECIDE.value:
             output.decide(network.output, monitor, targets, tick)
         else:
             hidden.handle(network.hidden, queue, monitor, tick, phase, targets, learning)
@@ -85,17 +89,13 @@ def present(
     for beat in range(len(levels)):
         monitor = Monitor(monitors.counts[beat], monitors.load[beat], monitors.trace[traced:])
         key = (control.key + beat) & RANDOM_MASK
-        encoder.start_cells(network.cells, network.queue, levels[beat], key)
-        gaussian.start_gaussian(network.gaussian)
+        _schedule_inputs(network, monitor, levels[beat], key, control.stage)
         hidden.start_hidden(network.hidden, learning, control.dropout_key)
         output.start_output(network.output)
         _drain(network, monitor, learning)
         winner = output.choose_winner(network.output)
         winners[beat] = winner
-        if control.stage == Stage.GAIN:
-            gaussian.train_gains(network.gaussian)
-            note_updates(monitor, Layer.GAUSSIAN, len(network.gaussian.beta))
-        elif control.stage == Stage.REWARD:
+        if control.stage == Stage.REWARD:
             slowdowns = (control.reward_slowdown, control.punish_slowdown)
             output.teach(network.output, monitor, winner, labels[beat], slowdowns)
         traced += total_spikes(monitor)

@@ -17,12 +17,11 @@ from eventsim.spikes.lanes import lowest_bit
 class Phase(IntEnum):
     """The order of work within a tick. No result depends on the order within a phase."""
 
-    ENCODE = 0
-    INTEGRATE = 1
-    FIRE = 2
-    INHIBIT = 3
-    LEARN = 4
-    DECIDE = 5
+    INTEGRATE = 0
+    FIRE = 1
+    INHIBIT = 2
+    LEARN = 3
+    DECIDE = 4
 
 
 _PHASES = len(Phase)
@@ -31,7 +30,7 @@ _BIT_MASK = (1 << _WORD_SHIFT) - 1
 
 
 class EventQueue(NamedTuple):
-    #: Events of this tick and later share one last bucket, whose removal empties the queue.
+    #: Every event is before this tick.
     end: int
     #: [bucket, place]: the buckets of the phases, then those of the ticks.
     targets: np.ndarray
@@ -58,11 +57,12 @@ def _append(queue: EventQueue, bucket: int, target: int, wanted: bool) -> None:
 
 
 @rule
-def schedule(queue: EventQueue, tick: int, target: int) -> None:
-    """Add an event to the first phase of a tick to come."""
-    tick = min(tick, queue.end)
-    _append(queue, np.uintp(_PHASES + tick), target, True)
-    queue.in_use[np.uintp(tick >> _WORD_SHIFT)] |= 1 << (tick & _BIT_MASK)
+def schedule(queue: EventQueue, events: np.ndarray) -> None:
+    """Add rows of (tick, target), in any order, to the first phase of ticks to come."""
+    for row in range(len(events)):
+        tick = np.int64(events[row, 0])
+        _append(queue, _PHASES + tick, events[row, 1], True)
+        queue.in_use[tick >> _WORD_SHIFT] |= 1 << (tick & _BIT_MASK)
 
 
 @rule
@@ -87,12 +87,12 @@ def pop_earliest(queue: EventQueue, now: int) -> tuple[int, int, np.ndarray]:
 
     `now` is the tick last returned, or 0. The tick is `queue.end` when nothing is left to do.
     """
-    for phase in range(Phase.INTEGRATE.value, _PHASES):
+    for phase in range(Phase.FIRE.value, _PHASES):
         if queue.filled[phase]:
             bucket = np.uintp(phase)
             break
     else:
-        now, phase = _next_tick(queue, now), Phase.ENCODE.value
+        now, phase = _next_tick(queue, now), Phase.INTEGRATE.value
         bucket = np.uintp(_PHASES + now)
     filled = queue.filled[bucket]
     queue.filled[bucket] = 0

@@ -23,7 +23,7 @@ class Activity:
     counts: np.ndarray
     #: Spikes by [beat, tick, layer], if asked for.
     load: np.ndarray
-    #: Each beat's rows of (tick, layer, neuron), if asked for.
+    #: Each beat's rows of (tick, layer, neuron) in order of tick, if asked for.
     traces: list[np.ndarray]
 
 
@@ -38,6 +38,10 @@ def checked(params: Parameters | LifCoreParameters, weights: Weights) -> Weights
                 f"Give an array of shape {shape} with values from 0 to {greatest}."
             )
     return weights
+
+
+def by_tick(trace: np.ndarray) -> np.ndarray:
+    return trace[np.argsort(trace[:, 0], kind="stable")]
 
 
 class Simulator:
@@ -94,5 +98,5 @@ class Simulator:
             )
             if trace:
                 ends = activity.counts[part, SPIKES].sum(axis=1).cumsum()
-                activity.traces.extend(np.split(rows[: ends[-1]].copy(), ends[:-1]))
+                activity.traces.extend(map(by_tick, np.split(rows[: ends[-1]], ends[:-1])))
         return activity
