@@ -7,8 +7,11 @@ import numpy as np
 from eventsim.beats.record import encode_record
 from eventsim.jobs.classification import Classification
 from eventsim.model.model import Model
+from eventsim.params.amplitude import Amplitude
+from eventsim.params.ecg import CHIP_RATE_HZ, SAMPLES_BEFORE
 from eventsim.params.formats import Layer, Stage
 from eventsim.params.network import Parameters
+from eventsim.params.template import Template
 from eventsim.report.packing import pack
 from eventsim.spikes.network import Control
 from eventsim.spikes.simulator import Simulator
@@ -91,12 +94,25 @@ def _layers(params: Parameters, spikes: np.ndarray) -> list[dict[str, Any]]:
 
 def receptive_fields(model: Model) -> dict[str, Any]:
     params, front_end = model.params, model.params.front_end
-    numbered = [f"Window {window}" for window in range(front_end.windows)]
     percent = np.rint(100 * model.weights.hidden / params.hidden.neuron.weight_max)
     return {
-        "windows": list(getattr(front_end, "window_names", numbered)),
+        "windows": _window_names(front_end),
         "inputs": front_end.window_length,
         "neurons": params.hidden.neurons,
         "percent": pack(percent.ravel()),
         "favours": model.weights.output.argmax(axis=1).tolist(),
     }
+
+
+def _window_names(front_end: Amplitude | Template) -> list[str]:
+    if isinstance(front_end, Template):
+        return front_end.window_names
+
+    def from_peak_ms(sample: int) -> int:
+        return round(1000 * (sample * front_end.decimation - SAMPLES_BEFORE) / CHIP_RATE_HZ)
+
+    return [
+        f"{sign}, {from_peak_ms(start)} to {from_peak_ms(start + front_end.window_length)} ms"
+        for start in front_end.window_starts
+        for sign in ("Positive", "Negative")
+    ]

@@ -11,7 +11,7 @@ def pack(values: np.ndarray) -> str:
 
     The first byte is a step's width in bytes. All lowest bytes follow, then all second bytes.
     """
-    steps = np.diff(np.asarray(values, np.int64), prepend=0)
+    steps: np.ndarray = np.diff(np.asarray(values, np.int64), prepend=0)
     folded = (steps << 1) ^ (steps >> 63)
     width = max((int(folded.max(initial=0)).bit_length() + 7) // 8, 1)
     # A signal's steps are noise with few repeats, so seeking runs alone is faster and no larger.

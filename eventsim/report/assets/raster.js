@@ -34,10 +34,10 @@ async function drawRaster({ columns, layers, ticks, compared }) {
 
     const spikes = range(tick.length).filter((i) => layer[i] === index);
     // Thousands of markers would slow the whole page, and one path does not.
-    for (const [side, has, half, tone, width] of sides) {
+    for (const [, has, half, tone, width] of sides) {
       const dash = (i) => `M${tick[i] - half},${neuron[i]}H${tick[i] + half}`;
       layout.shapes.push({
-        type: "path", name: side, showlegend: row === 0, yref: `y${suffix}`,
+        type: "path", yref: `y${suffix}`,
         path: spikes.filter((i) => has[i]).map(dash).join("") || "M0,0",
         line: { color: colour(tone), width },
       });
@@ -53,5 +53,8 @@ async function drawRaster({ columns, layers, ticks, compared }) {
       hovertemplate: `${name} neuron %{y}, tick %{x}: only in the %{text}<extra></extra>`,
     });
   });
-  return plot("raster", differences, layout);
+  const key = sides.map(([name, , , tone, width]) => (
+    { name, x: [null], y: [null], mode: "lines", line: { color: colour(tone), width } }
+  ));
+  return plot("raster", [...key, ...differences], layout);
 }

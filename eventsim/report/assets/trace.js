@@ -105,7 +105,7 @@ async function drawTrace(recording, start, span, chosen) {
     annotations,
     xaxis: axis({ range: [start, stop], fixedrange: false, showgrid: true, ...timeTicks(from, to, span) }),
     yaxis: axis({
-      domain: [0, 0.98 - 0.08 * rowCount], range: heightInView(signal, start, stop),
+      domain: [0, 0.96 - 0.08 * rowCount], range: heightInView(signal, start, stop),
       showgrid: true, ticksuffix: " mV ", nticks: 7,
     }),
     yaxis2: axis({

@@ -102,7 +102,7 @@ def test_a_mismatch_leads_the_page_and_is_ringed_in_the_raster(show, result):
     assert HOSTILE in page.find(".facts").text
     assert page.find("#counts .failed").text.startswith("Spikes")
     tick, layer, neuron = exhibit.golden[0].tolist()
-    rings = page.value("raster.data.map(({x, y}) => [x, y]).filter(([x]) => x.length)")
+    rings = page.value("raster.data.filter((each) => each.text?.length).map(({x, y}) => [x, y])")
     assert (layer, rings) == (Layer.ENCODER, [[[tick], [neuron]]])
     dashes = page.value("[...raster.querySelectorAll('.shapelayer path')].map((p) => p.outerHTML)")
     assert "".join(dashes).count("H") == 2 * counts["spikes"] - 1
