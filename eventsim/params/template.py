@@ -67,14 +67,14 @@ class Template(Section):
     #: The baseline moves 2^-baseline_shift of the way to each sample.
     baseline_shift: Annotated[int, Range(1, 5)] = 2
     #: A difference counts from this far above its point's spread ...
-    spread_margin: Margin = 30
+    spread_margin: Margin = 24
     #: ... but a spread counts as no further than this under the template's size.
-    spread_floor: Margin = 55
+    spread_floor: Margin = 42
     #: A shape cell rises one level for each 2^shape_shift beyond that.
     shape_shift: Shift = 3
 
     #: A template point moves by 2^-step_shift of the sum of magnitudes, in its own last place.
-    step_shift: StepShift = 7
+    step_shift: StepShift = 8
     spread_step: SpreadStep = 1
     #: A beat that is more than 2^-premature_shift early moves neither template nor spreads.
     premature_shift: Shift = 3
@@ -89,14 +89,14 @@ class Template(Section):
     #: The mean interval moves 2^-mean_shift of the way to each interval.
     mean_shift: Shift = 3
     #: The irregularity counts as no further than this under the mean interval.
-    irregularity_floor: Margin = 91
+    irregularity_floor: Margin = 92
     #: For each `Measure`, one cell for each threshold.
-    early: Thresholds = (-56, -45, -34, -23)
-    surprise: Thresholds = (-4, 10, 23, 36)
-    sudden: Thresholds = (-68, -58, -47, -37)
+    early: Thresholds = (-52, -40, -28, -16)
+    surprise: Thresholds = (-4, 12, 28, 44)
+    sudden: Thresholds = (-56, -48, -40, -32)
     late: Thresholds = (-48, -36)
-    fast: Thresholds = (67, 79)
-    irregular: Thresholds = (-77, -66, -54, -42)
+    fast: Thresholds = (100, 112)
+    irregular: Thresholds = (-84, -76, -68, -60)
     bias_cells: Annotated[int, Range(0, 64)] = 4
     #: A rhythm cell rises one level for each 2^rhythm_shift beyond its threshold, up to a top.
     rhythm_shift: Shift = 2
