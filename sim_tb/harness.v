@@ -131,7 +131,11 @@ module harness;
         bus_address <= address + place;
         bus_write_data <= command == WRITE ? word : 0;
       end
-      RESET: {rst, stalled, state} <= {2'b0, FINISH};
+      RESET: begin
+        // The host shares the core's reset, so it lets go of the ports only now.
+        {beats_valid, labels_valid, bus_request} <= 0;
+        {rst, stalled, state} <= {2'b0, FINISH};
+      end
       default: begin
         outcome <= {occasions, spikes, signature, broke_handshake, unknown, refused, was_reset};
         // Blocking, as `watch_outputs` adds to them several times in a clock.
@@ -145,7 +149,6 @@ module harness;
 
     if (clocks == patience && (state == SEND || state == AWAIT || state == BUS)) begin
       {rst, was_reset, state} <= {2'b11, RESET};
-      {beats_valid, labels_valid, bus_request} <= 0;
       occasions[10:7] = {
         state == BUS && command == WRITE, results_valid,
         state == AWAIT && !answered && !results_valid, state == SEND
