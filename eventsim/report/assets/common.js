@@ -59,12 +59,24 @@ function timeTicks(start, stop, span) {
 }
 
 const axis = (options) => ({
-  fixedrange: true, zeroline: false, showgrid: false, gridcolor: colour("rule"), ...options,
+  fixedrange: true,
+  zeroline: false,
+  showgrid: false,
+  gridcolor: colour("rule"),
+  ...options,
 });
 
 // A rectangle of full height behind the data.
 const band = (x0, x1, fillcolor, options) => ({
-  type: "rect", yref: "paper", y0: 0, y1: 1, x0, x1, fillcolor, layer: "below", line: { width: 0 },
+  type: "rect",
+  yref: "paper",
+  y0: 0,
+  y1: 1,
+  x0,
+  x1,
+  fillcolor,
+  layer: "below",
+  line: { width: 0 },
   ...options,
 });
 

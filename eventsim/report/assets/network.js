@@ -6,7 +6,10 @@ function drawEnergy({ layers, total, paper }) {
   const bars = Object.entries(layers)
     .filter(([, layer]) => layer.energy_uj_per_beat)
     .map(([name, layer]) => [capitalised(name), layer.energy_uj_per_beat, "#8fbfdc"])
-    .concat([["All layers", total, colour("S")], ["The paper", paper, "#b9c0c9"]]);
+    .concat([
+      ["All layers", total, colour("S")],
+      ["The paper", paper, "#b9c0c9"],
+    ]);
   const trace = {
     type: "bar",
     orientation: "h",
@@ -40,19 +43,36 @@ async function drawFields({ windows, inputs, neurons, percent, favours }) {
     const left = (window % columns) * tileWidth;
     const top = Math.floor(window / columns) * tileHeight + titleRows;
     for (const j of range(neurons)) {
-      for (const i of range(inputs)) z[top + j][left + i] = weights[(window * inputs + i) * neurons + j];
+      for (const i of range(inputs))
+        z[top + j][left + i] = weights[(window * inputs + i) * neurons + j];
       dots.x.push(left + inputs - 0.5 + gutter / 3);
       dots.y.push(top + j);
-      dots.text.push(`Neuron ${window * neurons + j} excites ${data.classes[favours[window * neurons + j]]} most`);
+      dots.text.push(
+        `Neuron ${window * neurons + j} excites ${data.classes[favours[window * neurons + j]]} most`,
+      );
     }
     return {
-      text, x: left - 0.5, y: top - 0.5, xanchor: "left", yanchor: "bottom", showarrow: false,
+      text,
+      x: left - 0.5,
+      y: top - 0.5,
+      xanchor: "left",
+      yanchor: "bottom",
+      showarrow: false,
       font: { size: 11 },
     };
   });
   const heatmap = {
-    type: "heatmap", z, zmin: 0, showscale: false, hoverongaps: false, ygap: rowPixels > 5 ? 1 : 0,
-    colorscale: [[0, colour("faint")], [0.5, "#6f9cbd"], [1, "#0b2a4a"]],
+    type: "heatmap",
+    z,
+    zmin: 0,
+    showscale: false,
+    hoverongaps: false,
+    ygap: rowPixels > 5 ? 1 : 0,
+    colorscale: [
+      [0, colour("faint")],
+      [0.5, "#6f9cbd"],
+      [1, "#0b2a4a"],
+    ],
     hovertemplate: "%{z} % of the greatest weight<extra></extra>",
   };
   const marker = { color: favours.map(colourOf), size: Math.min(rowPixels, 8) };

@@ -5,7 +5,10 @@ async function drawRaster({ columns, layers, ticks, compared }) {
   const tickPixels = element("raster").clientWidth / ticks;
   const halfDash = clamp(0.75 * tickPixels, 2.5, 24) / tickPixels / 2;
   const sides = compared
-    ? [["Golden model", golden, halfDash, "golden", 4], ["RTL", rtl, halfDash / 2, "ink", 1.8]]
+    ? [
+        ["Golden model", golden, halfDash, "golden", 4],
+        ["RTL", rtl, halfDash / 2, "ink", 1.8],
+      ]
     : [["Golden model", golden, halfDash, "ink", 2]];
   const [gap, top, bottom] = [12, compared ? 34 : 10, 40];
   const heights = layers.map(({ size }) => clamp(20 * Math.sqrt(size), 72, 200));
@@ -15,7 +18,14 @@ async function drawRaster({ columns, layers, ticks, compared }) {
     margin: { l: 56, r: 8, t: top, b: bottom },
     plot_bgcolor: colour("faint"),
     showlegend: compared,
-    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
+    legend: {
+      orientation: "h",
+      x: 0,
+      y: 1,
+      yanchor: "bottom",
+      itemclick: false,
+      itemdoubleclick: false,
+    },
     xaxis: axis({ range: [-1, ticks], anchor: "free", position: 0, title: { text: "Tick" } }),
     shapes: [],
   };
@@ -37,14 +47,22 @@ async function drawRaster({ columns, layers, ticks, compared }) {
     for (const [, has, half, tone, width] of sides) {
       const dash = (i) => `M${tick[i] - half},${neuron[i]}H${tick[i] + half}`;
       layout.shapes.push({
-        type: "path", yref: `y${suffix}`,
-        path: spikes.filter((i) => has[i]).map(dash).join("") || "M0,0",
+        type: "path",
+        yref: `y${suffix}`,
+        path:
+          spikes
+            .filter((i) => has[i])
+            .map(dash)
+            .join("") || "M0,0",
         line: { color: colour(tone), width },
       });
     }
     const differing = spikes.filter((i) => compared && golden[i] !== rtl[i]);
     differences.push({
-      name: "Differs", mode: "markers", yaxis: `y${suffix}`, cliponaxis: false,
+      name: "Differs",
+      mode: "markers",
+      yaxis: `y${suffix}`,
+      cliponaxis: false,
       showlegend: differing.length > 0 && !differences.some((each) => each.showlegend),
       marker: { color: colour("failed"), size: 14, symbol: "circle-open", line: { width: 1.5 } },
       x: differing.map((i) => tick[i]),
@@ -53,8 +71,12 @@ async function drawRaster({ columns, layers, ticks, compared }) {
       hovertemplate: `${name} neuron %{y}, tick %{x}: only in the %{text}<extra></extra>`,
     });
   });
-  const key = sides.map(([name, , , tone, width]) => (
-    { name, x: [null], y: [null], mode: "lines", line: { color: colour(tone), width } }
-  ));
+  const key = sides.map(([name, , , tone, width]) => ({
+    name,
+    x: [null],
+    y: [null],
+    mode: "lines",
+    line: { color: colour(tone), width },
+  }));
   return plot("raster", [...key, ...differences], layout);
 }

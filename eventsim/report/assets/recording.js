@@ -40,11 +40,20 @@ class Recording {
     return middles.reduce(nearer, middles[0] ?? time);
   }
 
+  isCoarse(start, stop) {
+    const first = Math.floor(start / this.strip_s);
+    return range(Math.ceil(stop / this.strip_s) - first).some((i) => this.strips[first + i]?.[0]);
+  }
+
   // Seconds, millivolts with null in gaps, and the spans that were left out.
   async signal(start, stop) {
     const signal = { x: [], y: [], leftOut: [] };
     const end = Math.min(stop, this.duration_s);
-    for (let strip = Math.max(Math.floor(start / this.strip_s), 0); strip * this.strip_s < end; strip++) {
+    for (
+      let strip = Math.max(Math.floor(start / this.strip_s), 0);
+      strip * this.strip_s < end;
+      strip++
+    ) {
       const from = strip * this.strip_s;
       if (!(strip in this.strips)) {
         if (this.strips[strip - 1] || !signal.leftOut.length) signal.leftOut.push([from, from]);

@@ -29,7 +29,9 @@ function classRow(recording, marks, column, row, lettered) {
     text: shown.map((mark) => letterOf(classes[mark])),
     textfont: { color, size: 15, weight: shown.map((mark) => (classes[mark] ? 700 : 400)) },
     marker: {
-      symbol: "line-ns", size: shown.map((mark) => (classes[mark] ? 14 : 5)), line: { color, width: 1.5 },
+      symbol: "line-ns",
+      size: shown.map((mark) => (classes[mark] ? 14 : 5)),
+      line: { color, width: 1.5 },
     },
     hovertext: shown.map((mark) => describe(recording, mark)),
     hoverinfo: "text",
@@ -38,9 +40,14 @@ function classRow(recording, marks, column, row, lettered) {
 
 // The signal, and over it each abnormal beat's part in its class's colour.
 function signalLines(recording, marks, signal) {
-  const line = (name, color, width) => (
-    { name, x: [], y: [], mode: "lines", line: { color, width }, hoverinfo: "skip" }
-  );
+  const line = (name, color, width) => ({
+    name,
+    x: [],
+    y: [],
+    mode: "lines",
+    line: { color, width },
+    hoverinfo: "skip",
+  });
   const tints = [...data.classes].map((letter) => line(letter, colour(letter), 1.8));
   let first = 0;
   for (const mark of marks) {
@@ -57,7 +64,9 @@ function signalLines(recording, marks, signal) {
 }
 
 function heightInView(signal, start, stop) {
-  const values = signal.y.filter((y, i) => y !== null && signal.x[i] >= start && signal.x[i] <= stop);
+  const values = signal.y.filter(
+    (y, i) => y !== null && signal.x[i] >= start && signal.x[i] <= stop,
+  );
   const low = values.reduce((a, b) => Math.min(a, b), values[0] ?? 0);
   const high = values.reduce((a, b) => Math.max(a, b), low);
   const pad = Math.max((LEAST_HEIGHT_MV - high + low) / 2, 0.05 * (high - low));
@@ -82,7 +91,8 @@ async function drawTrace(recording, start, span, chosen) {
   ];
   const shapes = [
     ...shaded.map(([a, b]) => band(a, b, colour("rule"), { opacity: 0.6 })),
-    ...marks.filter((mark) => recording.marks.wrong[mark])
+    ...marks
+      .filter((mark) => recording.marks.wrong[mark])
       .map((mark) => band(...around(mark), colour("wrong"), { opacity: 0.55 })),
   ];
   const annotations = shaded
@@ -92,6 +102,17 @@ async function drawTrace(recording, start, span, chosen) {
   if (chosen !== null) {
     const x = recording.times[chosen];
     annotations.push({ x, y: 1, yref: "paper", yanchor: "bottom", text: "▼", showarrow: false });
+  }
+  if (recording.isCoarse(start, stop)) {
+    const corner = {
+      x: 1,
+      y: 0,
+      xref: "paper",
+      yref: "paper",
+      xanchor: "right",
+      yanchor: "bottom",
+    };
+    annotations.push({ ...corner, text: "reduced detail", showarrow: false, bgcolor: "#fff" });
   }
   const rowCount = Object.keys(rows).length;
   const traces = [
@@ -103,14 +124,24 @@ async function drawTrace(recording, start, span, chosen) {
     dragmode: "pan",
     shapes,
     annotations,
-    xaxis: axis({ range: [start, stop], fixedrange: false, showgrid: true, ...timeTicks(from, to, span) }),
+    xaxis: axis({
+      range: [start, stop],
+      fixedrange: false,
+      showgrid: true,
+      ...timeTicks(from, to, span),
+    }),
     yaxis: axis({
-      domain: [0, 0.96 - 0.08 * rowCount], range: heightInView(signal, start, stop),
-      showgrid: true, ticksuffix: " mV ", nticks: 7,
+      domain: [0, 0.96 - 0.08 * rowCount],
+      range: heightInView(signal, start, stop),
+      showgrid: true,
+      ticksuffix: " mV ",
+      nticks: 7,
     }),
     yaxis2: axis({
-      domain: [1 - 0.08 * rowCount, 1], range: [rowCount - 0.5, -0.5],
-      tickvals: range(rowCount), ticktext: Object.values(rows).map((name) => `${name} `),
+      domain: [1 - 0.08 * rowCount, 1],
+      range: [rowCount - 0.5, -0.5],
+      tickvals: range(rowCount),
+      ticktext: Object.values(rows).map((name) => `${name} `),
     }),
   });
 }

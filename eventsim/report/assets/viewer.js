@@ -16,12 +16,14 @@ class Viewer {
   act(change) {
     this.waiting++;
     element("ecg").ariaBusy = "true";
-    this.queue = this.queue.then(async () => {
-      this.waiting--;
-      await change();
-      if (!this.waiting) await this.draw();
-      element("ecg").ariaBusy = String(this.waiting > 0);
-    }).catch(complain);
+    this.queue = this.queue
+      .then(async () => {
+        this.waiting--;
+        await change();
+        if (!this.waiting) await this.draw();
+        element("ecg").ariaBusy = String(this.waiting > 0);
+      })
+      .catch(complain);
     return this.queue;
   }
 
@@ -90,8 +92,10 @@ class Viewer {
     for (const [id, enabled] of Object.entries(possible)) element(id).disabled = !enabled;
     element("time").value = clock(start);
     const stops = recording.stops[kind];
-    element("position").textContent = chosen === null ? "" :
-      `${tally(stops.indexOf(chosen) + 1)} of ${tally(stops.length)} ${kind}: ${describe(recording, chosen)}`;
+    element("position").textContent =
+      chosen === null
+        ? ""
+        : `${tally(stops.indexOf(chosen) + 1)} of ${tally(stops.length)} ${kind}: ${describe(recording, chosen)}`;
     await drawTrace(recording, start, span, chosen);
     placeCursor(recording, start, span);
   }
@@ -104,7 +108,8 @@ class Viewer {
       later: () => this.moveTo(this.start + this.span),
       "zoom-in": () => this.zoom(-1),
       "zoom-out": () => this.zoom(1),
-      overview: (event) => this.centreOn(this.recording.nearestKept(timeOfClick(this.recording, event))),
+      overview: (event) =>
+        this.centreOn(this.recording.nearestKept(timeOfClick(this.recording, event))),
     };
     for (const kind of KINDS) {
       clicks[`next-${kind}`] = () => this.jump(kind, true);

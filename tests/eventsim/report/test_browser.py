@@ -124,6 +124,7 @@ def test_what_was_left_out_is_named_and_passed_over(show, lasting, monkeypatch):
     for control in ("#next-abnormal", "#overview"):
         page.click(control)
         assert page.series("given")["x"] and any(page.series("signal")["y"])
+    assert "reduced detail" in page.find("#trace").text
     assert 20 < page.view()[0] / 3600 < 26
 
 
