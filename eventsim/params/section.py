@@ -73,7 +73,7 @@ class Section:
 
 
 @cache
-def _hints(section: type[Section]) -> dict[str, Any]:
+def _hints(section: type) -> dict[str, Any]:
     hints = get_type_hints(section, include_extras=True)
     return {field.name: hints[field.name] for field in dataclasses.fields(section)}
 
