@@ -1,0 +1,130 @@
+"""Hold the integer network against Brian2's floating-point one, on the same spikes and weights.
+
+Exits 1 if a bound is missed.
+"""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+import numpy as np
+from peer import runner
+from tables import print_table
+from workload import INFERENCE, STDP, Workload, from_command_line
+
+from eventsim import Parameters
+from eventsim.model.weights import Weights
+from eventsim.params.formats import WEIGHT_INDEX_BITS, Layer
+from eventsim.spikes.monitor import SPIKES
+from eventsim.spikes.simulator import Activity, Simulator
+
+LEAST_SAME_CLASS = 0.99
+SPIKE_TOLERANCE = 0.02
+#: Of the greatest weight. The rules' tables cannot tell weights apart more finely.
+WEIGHT_TOLERANCE = 2**-WEIGHT_INDEX_BITS
+
+
+class Check(NamedTuple):
+    what: str
+    ours: str
+    theirs: str
+    difference: float
+    bound: float
+
+    @property
+    def passed(self) -> bool:
+        return abs(self.difference) <= self.bound
+
+    def row(self) -> tuple[str, ...]:
+        bound = f"{self.bound:.2%}" + ("" if self.passed else " MISSED")
+        return self.what, self.ours, self.theirs, f"{self.difference:.3%}", bound
+
+
+def efficacies_only(params: Parameters, weights: Weights) -> Weights:
+    """Without the low bits, which no spike delivers here and every spike would in Brian2."""
+    hidden, output = params.hidden.neuron.fraction_bits, params.output.neuron.fraction_bits
+    return weights._replace(
+        hidden=weights.hidden >> hidden << hidden,
+        inhibitory=weights.inhibitory >> hidden << hidden,
+        output=weights.output >> output << output,
+    )
+
+
+def spikes_of(activity: Activity, layer: Layer, ticks: int) -> np.ndarray:
+    """Rows of (tick, neuron), with the beats end to end."""
+    return np.concatenate(
+        [
+            trace[trace[:, 1] == layer, ::2] + np.array([beat * ticks, 0])
+            for beat, trace in enumerate(activity.traces)
+        ]
+    )
+
+
+def spike_checks(title: str, activity: Activity, peer: runner.Peer) -> Iterator[Check]:
+    for layer in list(Layer)[Layer.GAUSSIAN :]:
+        name = f"{layer.name.lower()}_spikes"
+        if name in peer.result:
+            ours, theirs = activity.counts[:, SPIKES, layer].sum(), peer.result[name]
+            what = f"{title}: {name.replace('_', ' ')}"
+            yield Check(what, f"{ours:,}", f"{theirs:,}", ours / theirs - 1, SPIKE_TOLERANCE)
+
+
+def inference(work: Workload, folder: Path) -> Iterator[Check]:
+    weights = efficacies_only(work.params, work.trained)
+    activity = Simulator(work.params, weights).run(work.levels, INFERENCE, trace=True)
+    inputs = spikes_of(activity, Layer.ENCODER, work.params.ticks)
+    peer = runner.build(folder, work.params, weights, work.levels, INFERENCE, encoder_spikes=inputs)
+    both = activity.winners, peer.result["winners"]
+    ours, theirs = (f"{np.count_nonzero(winners)} not N" for winners in both)
+    what = f"Inference: class of {len(work.levels):,} beats"
+    yield Check(what, ours, theirs, np.not_equal(*both).mean(), round(1 - LEAST_SAME_CLASS, 6))
+    yield from spike_checks("Inference", activity, peer)
+
+
+def rms(values: np.ndarray) -> float:
+    return float(np.sqrt(np.mean(values**2)))
+
+
+def learning(work: Workload, folder: Path, *, same_hidden_spikes: bool) -> Iterator[Check]:
+    """With the same hidden spikes, only the rules' arithmetic differs."""
+    params, start = work.params, efficacies_only(work.params, work.untrained)
+    simulator = Simulator(params, start)
+    activity = simulator.run(work.levels, STDP, trace=True)
+    replayed = {"encoder_spikes": spikes_of(activity, Layer.ENCODER, params.ticks)}
+    if same_hidden_spikes:
+        replayed["hidden_spikes"] = spikes_of(activity, Layer.HIDDEN, params.ticks)
+    peer = runner.build(folder, params, start, work.levels, STDP, **replayed)
+    title = "STDP, same hidden spikes" if same_hidden_spikes else "STDP, running free"
+    if not same_hidden_spikes:
+        yield from spike_checks(title, activity, peer)
+
+    neuron = params.hidden.neuron
+    for name, used in [("hidden", ...), ("inhibitory", runner.lateral(params, STDP.dropout_key))]:
+        before, after = (
+            getattr(weights, name)[used].ravel() / 2**neuron.weight_bits
+            for weights in (start, simulator.weights)
+        )
+        ours, theirs = after - before, peer.result[name] / 2**neuron.efficacy_bits - before
+        errors = np.abs(ours - theirs)
+        how, error = ("worst", errors.max()) if same_hidden_spikes else ("RMS", rms(errors))
+        what = f"{title}: {name} weights, {how}"
+        yield Check(what, f"{rms(ours):.1%}", f"{rms(theirs):.1%}", error, WEIGHT_TOLERANCE)
+
+
+def main() -> int:
+    work = from_command_line(__doc__)
+    with TemporaryDirectory() as scratch:
+        checks = [
+            *inference(work, Path(scratch, "inference")),
+            *learning(work, Path(scratch, "replayed"), same_hidden_spikes=True),
+            *learning(work, Path(scratch, "free"), same_hidden_spikes=False),
+        ]
+    print_table(["Check", "eventsim", "Brian2", "Difference", "Bound"], map(Check.row, checks))
+    print("\nRows of weights show the RMS change. They are shares of the greatest weight.")
+    return 0 if all(check.passed for check in checks) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
