@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Shape, Signal, Value, unsigned
-from amaranth.lib import stream
+from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.utils import ceil_log2
 
@@ -21,15 +21,22 @@ def index_of(count: int) -> Shape:
     return unsigned(max(ceil_log2(count), 1))
 
 
-def events(shape: Any) -> stream.Signature:
-    """A stream that cannot be stalled."""
-    return stream.Signature(shape, always_ready=True)
+def events(shape: Any) -> wiring.Signature:
+    """A stream that cannot be stalled, and so has no `ready`."""
+    return wiring.Signature({"payload": wiring.Out(shape), "valid": wiring.Out(1)})
 
 
 def state_memory(shape: Any, depth: int, *, transparent: bool = False) -> Memory:
     """Block RAM that holds nothing of use until it is written."""
     attributes = NO_INIT | IN_BLOCK_RAM | ({} if transparent else NO_BYPASS)
     return Memory(shape=shape, depth=max(depth, 2), init=[], attrs=attributes)
+
+
+def named(m: Module, value: Any, name: str) -> Signal:
+    """`value` on a wire of its own. Amaranth writes a bare expression out again at each use."""
+    wire = Signal(value.shape(), name=name)
+    m.d.comb += wire.eq(value)
+    return wire
 
 
 def delayed(m: Module, value: Any, name: str, clocks: int = 1) -> Any:

@@ -41,7 +41,7 @@ class LifLayer:
 
     @property
     def weights(self) -> np.ndarray:
-        """A copy of the excitatory weights, as [input, neuron of its window]. Assign to set them."""
+        """A copy of the excitatory weights, as [input, neuron of its window]. Assignable."""
         return self._simulator.weights.hidden.copy()
 
     @weights.setter

@@ -34,14 +34,22 @@ class Core(wiring.Component):
     trace: Out(TRACE)
 
     def __init__(
-        self, params: Parameters, weights: Weights, *, counter_bits: int = WORD_BITS
+        self,
+        params: Parameters,
+        weights: Weights,
+        *,
+        counter_bits: int = WORD_BITS,
+        can_bypass: bool = True,
     ) -> None:
+        self._can_bypass = can_bypass
         self._params, self._weights, self._counter_bits = params, weights, counter_bits
         super().__init__()
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        m.submodules.registers = bank = RegisterBank(self._params, self._counter_bits)
+        m.submodules.registers = bank = RegisterBank(
+            self._params, self._counter_bits, can_bypass=self._can_bypass
+        )
         m.submodules.network = network = Network(self._params, self._weights)
         wiring.connect(m, wiring.flipped(self.bus), bank.bus)
         wiring.connect(m, network.trace, wiring.flipped(self.trace))

@@ -17,6 +17,7 @@ from hdl.parts import (
     delayed_flag,
     events,
     index_of,
+    named,
     quotient,
     state_memory,
     table,
@@ -31,9 +32,9 @@ def gaussian_gain(beta_times_bell: Any) -> Any:
     return clamped(gain, GAIN_FRACTION)
 
 
-def trained_beta(beta: Any, rule: Gaussian, spiked: Any) -> Any:
+def trained_beta(m: Module, beta: Any, rule: Gaussian, spiked: Any) -> Any:
     """Δβ = α(1 − R/R_target), paid as α once a beat and −α/R_target for each spike."""
-    return clamped(beta + Mux(spiked, -rule.fall, rule.rise), BETA_BITS)
+    return clamped(named(m, beta + Mux(spiked, -rule.fall, rule.rise), "unbounded"), BETA_BITS)
 
 
 class GaussianLayer(wiring.Component):
@@ -78,7 +79,7 @@ class GaussianLayer(wiring.Component):
         bell = table(m, tables.bell(self._length), position, "bell")
         gain = gaussian_gain(delayed(m, beta.weight * bell, "beta_times_bell"))
 
-        charge = read.data.charge + read.data.gain
+        charge = named(m, read.data.charge + read.data.gain, "charge")
         m.d.sync += [self.spikes.valid.eq(charging & charge[-1]), self.spikes.payload.eq(cell)]
         m.d.comb += [
             write.en.eq(charging | loading[-1]),
@@ -91,6 +92,8 @@ class GaussianLayer(wiring.Component):
         m.d.comb += [
             beta.update.valid.eq(self.weight_update | self.learn & self.spikes.valid),
             beta.update.payload.address.eq(delayed(m, beta.address, "window")),
-            beta.update.payload.weight.eq(trained_beta(beta.weight, self._rule, self.spikes.valid)),
+            beta.update.payload.weight.eq(
+                trained_beta(m, beta.weight, self._rule, self.spikes.valid)
+            ),
         ]
         return m

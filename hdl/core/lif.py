@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from eventsim.params import tables
 from eventsim.params.layers import Neuron
 from hdl.core.decay import decayed
-from hdl.parts import below, delayed, delayed_flag, events, index_of, state_memory, table
+from hdl.parts import below, delayed, delayed_flag, events, index_of, named, state_memory, table
 
 #: Clocks from an event to its entry in `touched`, and the least between two for one neuron.
 LIF_LATENCY = 4
@@ -51,8 +51,8 @@ class LifArray(wiring.Component):
         valid = delayed_flag(m, self.synapse.valid, "in_flight", LIF_LATENCY - 1)[-1]
         neuron = delayed(m, self.synapse.payload.neuron, "neuron", LIF_LATENCY - 1)
         leaked, fired = self._brought_up_to_date(m, read)
-        total = leaked + delayed(m, self._change(m), "change")
-        fires = ~below(total, self._neuron.threshold) & ~fired
+        total = named(m, leaked + delayed(m, self._change(m), "change"), "total")
+        fires = named(m, ~below(total, self._neuron.threshold) & ~fired, "fires")
         potential = Signal(self._potential)
         m.d.comb += potential.eq(self._settled(total, fired))
 
@@ -77,13 +77,13 @@ class LifArray(wiring.Component):
     def _brought_up_to_date(self, m: Module, read: Any) -> tuple[Any, Any]:
         """Three clocks after an event: potential·e^(−Δt/τ), and whether it fired in this tick."""
         state, neuron = read.data, self.synapse.payload.neuron
-        fired = state.fired & (state.tick == self.tick)
+        fired = named(m, state.fired & (state.tick == self.tick), "has_fired")
         if self._neuron.tau_ticks is None:
             # With nothing to work out, a late read spares the registers between.
             m.d.comb += read.addr.eq(delayed(m, neuron, "waiting", 2))
             return state.potential, fired
         m.d.comb += read.addr.eq(neuron)
-        elapsed = (self.tick - state.tick)[: len(self.tick)]
+        elapsed = named(m, (self.tick - state.tick)[: len(self.tick)], "elapsed")
         factor = table(m, tables.decay(self._neuron.tau_ticks, self._ticks), elapsed, "decay")
         leaked = decayed(m, delayed(m, state.potential, "stale"), factor)
         return leaked, delayed(m, fired, "fired", 2)

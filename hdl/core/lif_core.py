@@ -41,7 +41,7 @@ class LifCore(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         core = self._core
-        m.submodules.registers = bank = RegisterBank(core, WORD_BITS)
+        m.submodules.registers = bank = RegisterBank(core, WORD_BITS, can_bypass=False)
         m.submodules.hidden = hidden = HiddenLayer(core, self._weights)
         m.submodules.incoming = incoming = SpikeQueue(
             hidden.inputs.payload.shape(), core.all_inputs

@@ -2,14 +2,16 @@
 
 from typing import Any
 
-from amaranth import Const
+from amaranth import Const, Module
 
 from eventsim.params.formats import DRAW_BITS, LCG_INCREMENT, LCG_MULTIPLIER, RANDOM_BITS, XORSHIFT
+from hdl.parts import named
 
 
-def xorshift(state: Any) -> Any:
-    state ^= state.shift_left(XORSHIFT[0])[:RANDOM_BITS]
-    state ^= state.shift_right(XORSHIFT[1])
+def xorshift(m: Module, state: Any) -> Any:
+    state = named(m, state, "unshifted")
+    state = named(m, state ^ state.shift_left(XORSHIFT[0])[:RANDOM_BITS], "shifted_once")
+    state = named(m, state ^ state.shift_right(XORSHIFT[1]), "shifted_twice")
     return state ^ state.shift_left(XORSHIFT[2])[:RANDOM_BITS]
 
 

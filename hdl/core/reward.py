@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from eventsim.params import tables
 from eventsim.params.formats import MAX_SLOWDOWN
 from eventsim.params.layers import Output
-from hdl.parts import clamped, delayed, events, index_of, signed_sum, table
+from hdl.parts import below, clamped, delayed, events, index_of, named, signed_sum, table
 from hdl.registers.definition import LABEL_BITS
 
 SLOWDOWNS = data.StructLayout(
@@ -56,8 +56,10 @@ class Teacher(wiring.Component):
             self.taught.eq(Mux(rewarding, labelled, rival)),
         ]
 
-        right = self.label.payload == self.winner
-        teaches = (self.label.payload < output.classes) & ~(right & self.clear_lead)
+        right = named(m, self.label.payload == self.winner, "right")
+        teaches = named(
+            m, below(self.label.payload, output.classes) & ~(right & self.clear_lead), "teaches"
+        )
         both = output.taught == "rivals"
         with m.If(self.label.valid):
             m.d.sync += [
@@ -91,6 +93,8 @@ class Teacher(wiring.Component):
         step = table(m, steps, index, "steps")
         product = delayed(m, step * Mux(self.pairings == 0, 1, self.pairings), "product")
         slowdown = Mux(rewarded, self.slowdowns.reward, self.slowdowns.punish)
-        change = delayed(m, clamped(product >> slowdown, neuron.weight_bits), "change")
+        slowed = named(m, product >> slowdown, "slowed")
+        change = delayed(m, clamped(slowed, neuron.weight_bits), "change")
         lowers = delayed(m, rewarded ^ self.pre_before_post, "lowers")
-        return clamped(signed_sum(self.weight, change, lowers), neuron.weight_bits)
+        unbounded = named(m, signed_sum(self.weight, change, lowers), "unbounded")
+        return clamped(unbounded, neuron.weight_bits)

@@ -19,6 +19,7 @@ from hdl.parts import (
     delayed_flag,
     events,
     index_of,
+    named,
     signed_sum,
     state_memory,
     table,
@@ -75,7 +76,8 @@ class Plasticity(wiring.Component):
         )
         m.d.comb += self.update.valid.eq(delayed_flag(m, applies, "applies", STDP_LATENCY - 1)[-1])
         since = Mux(action.excite | action.adapt, post.tick, pre.tick)
-        self._apply_rule(m, action, (self.tick - since)[: len(self.tick)], pre.trace)
+        elapsed = named(m, (self.tick - since)[: len(self.tick)], "elapsed")
+        self._apply_rule(m, action, elapsed, pre.trace)
         return m
 
     def _apply_rule(self, m: Module, action: Any, elapsed: Any, trace: Any) -> None:
@@ -101,7 +103,8 @@ class Plasticity(wiring.Component):
             weight = (weight - Mux(action.potentiate, weight >> shift, 0))[: self._bits]
         base = delayed(m, Mux(action.bump, a_plus, weight), "base")
         lowers = delayed(m, action.excite | apart, "lowers")
-        m.d.comb += self.update.payload.eq(clamped(signed_sum(base, change, lowers), self._bits))
+        unbounded = named(m, signed_sum(base, change, lowers), "unbounded")
+        m.d.comb += self.update.payload.eq(clamped(unbounded, self._bits))
 
     def _input_history(self, m: Module, bumps: Any) -> Any:
         layout = data.StructLayout({"trace": self._bits, "tick": self.tick.shape(), "spiked": 1})
@@ -126,7 +129,7 @@ class Plasticity(wiring.Component):
         m.submodules.neurons = memory = state_memory(layout, core.all_neurons)
         read, write = memory.read_port(), memory.write_port()
         dealt = Signal(RANDOM_BITS, reset_less=True)
-        m.d.sync += dealt.eq(xorshift(Mux(self.clear.valid, dealt, self.dropout_key)))
+        m.d.sync += dealt.eq(xorshift(m, Mux(self.clear.valid, dealt, self.dropout_key)))
         m.d.comb += read.addr.eq(self.synapse.neuron)
         with m.If(self.clear.valid):
             m.d.comb += [

@@ -68,8 +68,9 @@ class PoissonWaits(Waits):
 
         seed = Signal(RANDOM_BITS, reset_less=True)
         m.d.comb += read.addr.eq(self.cell)
+        next_seed = xorshift(m, Mux(self.cell == 0, self.key, seed))
         with m.If(self.first):
-            m.d.sync += seed.eq(xorshift(Mux(self.cell == 0, self.key, seed)))
+            m.d.sync += seed.eq(next_seed)
 
         cell = delayed(m, self.cell, "cell")
         state = delayed(m, Mux(first[0], (seed + cell)[:RANDOM_BITS], read.data), "state")

@@ -7,7 +7,7 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from eventsim.params.layers import Output
-from hdl.parts import below, events, index_of
+from hdl.parts import below, events, index_of, named
 
 
 class Ranking(wiring.Component):
@@ -44,6 +44,6 @@ class Ranking(wiring.Component):
                 m.d.sync += second.eq(entry)
         m.d.comb += [self.winner.eq(best.label), self.runner_up.eq(second.label)]
         if self._margin is not None:
-            lead = (best.score - second.score)[: len(best.score)]
+            lead = named(m, (best.score - second.score)[: len(best.score)], "lead")
             m.d.sync += self.clear_lead.eq(~below(lead, self._margin))
         return m

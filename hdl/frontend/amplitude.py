@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from eventsim.params.amplitude import Amplitude
 from eventsim.params.ecg import SAMPLE_BITS
-from hdl.parts import clamped, delayed, delayed_flag, index_of, state_memory
+from hdl.parts import clamped, delayed, delayed_flag, index_of, named, state_memory
 
 
 class _Task(IntEnum):
@@ -69,7 +69,9 @@ class AmplitudeFrontEnd(wiring.Component):
                 self._walk_windows(m, task, place, window, position)
 
         negative = delayed(m, window[0], "negative", 2)
-        level = Mux(negative, -amplitude, amplitude).shift_right(params.level_shift)
+        level = named(
+            m, Mux(negative, -amplitude, amplitude).shift_right(params.level_shift), "level"
+        )
         sending = delayed_flag(m, task == _Task.SEND, "sending", 2)[-1]
         m.d.sync += self.levels.valid.eq(sending)
         with m.If(sending):

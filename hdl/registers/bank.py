@@ -14,7 +14,8 @@ from hdl.registers import definition as regs
 from hdl.registers.counters import INCREMENTS, TURNS, Counters
 
 #: The host holds `request` and the rest steady until `done`, which lasts a clock and brings
-#: `read_data` and `error`. An error is an address that holds nothing or cannot be used that way.
+#: `read_data` and `error`. These stay until the next access. An error is an address that holds
+#: nothing or cannot be used that way.
 BUS = wiring.Signature(
     {
         "request": Out(1),
@@ -38,7 +39,10 @@ class RegisterBank(wiring.Component):
     The network must not leave its rest while `hold` is high. Counters wrap at `counter_bits`.
     """
 
-    def __init__(self, params: Parameters | LifCoreParameters, counter_bits: int) -> None:
+    def __init__(
+        self, params: Parameters | LifCoreParameters, counter_bits: int, *, can_bypass: bool
+    ) -> None:
+        self._can_bypass = can_bypass
         self._checksum, self._counter_bits = regs.layout_checksum(params), counter_bits
         self._words = dict.fromkeys(regs.MEMORIES, 0)
         for block in regs.weight_blocks(params):
@@ -120,6 +124,9 @@ class RegisterBank(wiring.Component):
                     port.write_data.eq(bus.write_data),
                 ]
                 readable.append(Mux(choose, port.read_data, 0))
+
+        if not self._can_bypass:
+            m.d.sync += self.control.bypass.eq(0)
 
         answer = Const(0)
         for value in readable:
