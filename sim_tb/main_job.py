@@ -39,6 +39,10 @@ class Run:
             "files": list(map(str, self.files)),
         }
 
+    def write_report(self, path: str | Path) -> None:
+        """Another copy of the folder's report.html."""
+        self.verification._write_report(path, "run", self.classification)
+
 
 def run(
     folder: str | Path,
@@ -53,7 +57,7 @@ def run(
     energy: EnergyModel | None = None,
     progress: Progress = quiet,
 ) -> Run:
-    """Do the main job, and put the model, the classified beats and the Verilog in `folder`.
+    """Do the main job, and put the model, the beats, the Verilog and a report in `folder`.
 
     A recording without labels has nothing to teach, and gets a model of the pool alone.
     """
@@ -85,10 +89,13 @@ def run(
             learn=True,
             simulator=simulator,
             rtl=staged / "verilog",
+            waveform=Path(folder, "mismatch.vcd"),
             peaks=peaks,
             energy=energy,
             progress=progress,
         )
+        progress("Writing the report", 0, None)
+        verification._write_report(staged / "report.html", "run", classification)
         made = sorted(path for path in staged.rglob("*") if path.is_file())
         contents = {Path(folder) / path.relative_to(staged): path.read_bytes() for path in made}
     write_files(contents)

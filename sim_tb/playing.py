@@ -1,6 +1,7 @@
 """Runs a script against the core's Verilog in a simulator, and brings back the findings."""
 
 import pickle
+import shutil
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
@@ -8,10 +9,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from eventsim.errors import EventsimError
+from eventsim.files import atomic_path
 from eventsim.progress import Progress, quiet
 from sim_tb.scoreboard import Findings
 from sim_tb.script import Script
 from sim_tb.simulators import BenchFailed, Simulator, simulate
+from sim_tb.verilator import TRACING
 
 HARNESS = Path(__file__).with_name("harness.v")
 SCRIPT_NAME, FINDINGS_NAME, PROGRESS_NAME = "script.pickle", "findings.pickle", "progress"
@@ -26,9 +29,10 @@ def play(
     simulator: Simulator = "verilator",
     *,
     stop_at_first: bool = False,
+    vcd: Path | None = None,
     progress: Progress = quiet,
 ) -> Findings:
-    """`sources` must hold the module `eventsim_core`."""
+    """`sources` must hold the module `eventsim_core`. `vcd` gets the last beat's waveform."""
     with TemporaryDirectory(prefix="eventsim-") as scratch, ThreadPoolExecutor(1) as thread:
         folder = Path(scratch)
         (folder / SCRIPT_NAME).write_bytes(pickle.dumps((script, stop_at_first)))
@@ -39,7 +43,9 @@ def play(
             test_module="sim_tb.core_bench",
             simulator=simulator,
             workdir=folder,
-            defines=_DEFINES,
+            defines=_DEFINES | ({"WAVEFORM": 1} if vcd else {}),
+            plusargs=[f"+waveform_of={script.beats}"] * bool(vcd),
+            build_args=[TRACING] * bool(vcd and simulator == "verilator"),
             harness=True,
         )
         task, beats = f"Building and simulating in {simulator.capitalize()}", script.beats
@@ -54,4 +60,7 @@ def play(
                 f"The simulation did not reach its end. Generate the Verilog again.\n{failure}"
             ) from failure
         progress(task, beats, beats)
+        if vcd:
+            with atomic_path(vcd) as partial:
+                shutil.copyfile(folder / "beat.vcd", partial)
         return pickle.loads((folder / FINDINGS_NAME).read_bytes())

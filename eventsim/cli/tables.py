@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 Summary = Mapping[str, Any]
 _STRETCHES_SHOWN = 10
+_SIDES = ("golden", "rtl")
 HEADLINE = ("Accuracy", "VEB acc.", "VEB F1", "SVEB F1", "µJ a beat")
 
 
@@ -124,5 +125,21 @@ def show_verification(terminal: Terminal, summary: Summary) -> None:
     if first := summary["first_mismatch"]:
         terminal.say(f"FAILED with {summary['mismatches']:,} mismatches. The first:")
         terminal.say(first["message"])
+        _show_spikes(terminal, first["spikes"])
+        if first["waveform"]:
+            terminal.say(f"A waveform of that beat is in {first['waveform']}")
     else:
         terminal.say("No mismatch in any spike, class, weight or count.")
+
+
+def _show_spikes(terminal: Terminal, spikes: list[Summary]) -> None:
+    rows = [
+        [
+            spike["tick"],
+            *(f"{spike['layer']} {spike['neuron']}" if spike[side] else "" for side in _SIDES),
+            "" if spike["golden"] == spike["rtl"] else "differs",
+        ]
+        for spike in spikes
+    ]
+    if rows:
+        terminal.table("The spikes around it", ["Tick", "Golden model", "RTL", ""], rows)

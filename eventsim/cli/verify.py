@@ -17,6 +17,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--rtl", type=Path, metavar="DIR", help="take the Verilog from DIR as it stands"
     )
+    options.add_report(parser)
+    parser.add_argument(
+        "--waveform",
+        type=Path,
+        default=Path("eventsim-out", "mismatch.vcd"),
+        metavar="FILE",
+        help="for the first beat that differs (default: %(default)s)",
+    )
     options.add_peaks(parser)
     options.add_energy(parser)
 
@@ -26,11 +34,13 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
 
     model, energy = options.read_model(arguments), options.read_energy(arguments)
     recording = options.read_recording(arguments)
+    options.refuse_to_overwrite_inputs(arguments, arguments.report)
     result = verify(
         recording,
         model,
         learn=arguments.learn,
         rtl=arguments.rtl,
+        waveform=arguments.waveform,
         peaks=arguments.peaks,
         energy=energy,
         progress=terminal.progress,
@@ -39,4 +49,8 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
     summary = result.to_dict()
     tables.show_recording(terminal, recording)
     tables.show_verification(terminal, summary)
+    if arguments.report:
+        terminal.progress("Writing the report", 0, None)
+        result.write_report(arguments.report)
+        terminal.say(f"\nWrote {arguments.report}")
     return Outcome(summary, result.passed)
