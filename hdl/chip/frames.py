@@ -42,8 +42,10 @@ class FrameReceiver(wiring.Component):
         is_flag = delayed(m, (received.byte == FLAG) & ~received.broken, "is_flag")
         is_escape = delayed(m, received.byte == ESCAPE, "is_escape")
         begun, escaped, broken, lost = Signal(), Signal(), Signal(), Signal()
-        stored, fetched = Signal(range(2 * MAX_REQUEST_WORDS + 1)), Signal(range(MAX_REQUEST_WORDS))
-        odd, words, full = stored[0], stored[1:-1], stored[-1]
+        # One address serves both ports, so that the frame can lie in an iCE40's SPRAM.
+        place, odd = Signal(range(MAX_REQUEST_WORDS + 1)), Signal()
+        address, full = place[:-1], place[-1]
+        length = Signal.like(address, reset_less=True)
         ends, no_room = arrives & is_flag, request.waiting | full
         stores = arrives & ~is_flag & ~is_escape & ~no_room
         byte = received.byte ^ Mux(escaped, FLIP, 0)
@@ -55,37 +57,36 @@ class FrameReceiver(wiring.Component):
         m.d.comb += [
             crc.data.eq(byte),
             crc.valid.eq(stores),
-            write.addr.eq(words),
+            write.addr.eq(address),
             write.data.eq(byte.replicate(2)),
             write.en.eq(Mux(stores, Mux(odd, 0b01, 0b10), 0)),
-            read.addr.eq(fetched),
-            read.en.eq(request.fetch),
+            read.addr.eq(address),
+            read.en.eq(request.fetch & request.waiting),
             request.word.eq(read.data),
-            request.exhausted.eq(fetched == words),
+            request.exhausted.eq(address == length),
         ]
 
         # A header and a checksum are the least that a request holds.
-        whole = crc.match_detected & ~odd & stored[2:].any() & ~escaped & ~broken
+        whole = crc.match_detected & ~odd & place[1:].any() & ~escaped & ~broken
         good = delayed(m, whole & ~lost, "good")
         m.d.sync += [
             self.overrun.eq(ends & lost),
             self.bad_frame.eq(ends & begun & ~lost & ~good),
         ]
         with m.If(ends):
-            m.d.sync += [flag.eq(0) for flag in (begun, escaped, broken, lost)]
+            m.d.sync += [flag.eq(0) for flag in (begun, escaped, broken, lost, odd)]
         with m.Elif(arrives):
             m.d.sync += [
                 begun.eq(1),
                 escaped.eq(is_escape),
                 broken.eq(broken | received.broken | escaped & is_escape),
                 lost.eq(lost | no_room),
+                odd.eq(odd ^ stores),
             ]
-        with m.If(request.release | ends & ~good & ~request.waiting):
-            m.d.sync += [request.waiting.eq(0), stored.eq(0), fetched.eq(0)]
-        with m.Else():
-            m.d.sync += [stored.eq(stored + stores), fetched.eq(fetched + request.fetch)]
-            with m.If(ends & good):
-                m.d.sync += request.waiting.eq(1)
+        with m.If(request.release | ends & ~request.waiting):
+            m.d.sync += [request.waiting.eq(ends & good), place.eq(0), length.eq(address)]
+        with m.Elif(stores & odd | request.fetch):
+            m.d.sync += place.eq(place + 1)
         return m
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Module, Mux, ResetInserter, Signal
+from amaranth import Module, ResetInserter, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -13,7 +13,7 @@ from hdl.detector import BeatFinder
 from hdl.detector.ring import SAMPLE
 from hdl.detector.segmenter import POSITION_BITS
 from hdl.registers.bank import BUS
-from hdl.registers.definition import CONTROL, LABEL_BITS
+from hdl.registers.definition import LABEL_BITS
 
 #: `peak` counts samples from reset or from the restart command.
 RESULT = data.StructLayout({"peak": POSITION_BITS, "label": LABEL_BITS})
@@ -40,16 +40,13 @@ class Monitor(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        m.submodules.core = core = Core(self._params, self._weights)
+        m.submodules.core = core = Core(self._params, self._weights, can_bypass=False)
         finder = BeatFinder(self._params.front_end.decimation)
         m.submodules.finder = ResetInserter(core.restart)(finder)
         wiring.connect(m, wiring.flipped(self.samples), finder.samples)
         wiring.connect(m, finder.beats, core.beats)
         wiring.connect(m, wiring.flipped(self.labels), core.labels)
         wiring.connect(m, wiring.flipped(self.bus), core.bus)
-        # The finder sends samples. A core that took them for levels would wait for ever.
-        forbidden = Mux(self.bus.address == CONTROL.address, CONTROL.pack(bypass=1), 0)
-        m.d.comb += core.bus.write_data.eq(self.bus.write_data ^ self.bus.write_data & forbidden)
 
         classifying = Signal()
         with m.If(core.beats.valid & core.beats.ready):

@@ -62,11 +62,13 @@ class BeatFinder(wiring.Component):
         ]
 
         write, read = ring.write_port(), ring.read_port()
+        # Nobody reads while a sample may arrive. With one address, the ring can lie in SPRAM.
+        reading = Mux(detector.idle, segmenter.ring.address, detector.ring.address)
         m.d.comb += [
-            write.addr.eq(detector.count),
+            write.addr.eq(read.addr),
             write.data.eq(self.samples.payload),
             write.en.eq(arrives),
-            read.addr.eq(Mux(detector.idle, segmenter.ring.address, detector.ring.address)),
+            read.addr.eq(Mux(self.samples.ready, detector.count, reading)),
             detector.ring.data.eq(read.data),
             segmenter.ring.data.eq(read.data),
         ]

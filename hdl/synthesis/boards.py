@@ -11,6 +11,7 @@ from amaranth.lib import io
 from eventsim.errors import EventsimError
 from hdl.chip.protocol import BAUD
 from hdl.export import TOP_MODULES
+from hdl.synthesis.memories import Supply
 
 #: Of the top module, and the stem of the files that the tools make.
 DESIGN = "eventsim"
@@ -66,8 +67,8 @@ class Board:
     #: In amaranth_boards, as module.class.
     platform_name: str
     nextpnr_options: str
-    #: Given where they are so few that small memories may have to be built from logic.
-    block_rams: int | None = None
+    #: Given where there is so little that Yosys cannot be left to share it out.
+    scarce_memory: Supply | None = None
 
     def platform(self) -> Any:
         module, name = self.platform_name.split(".")
@@ -93,7 +94,9 @@ def _ulx3s(thousands: int) -> Board:
     return Board(ECP5, f"ulx3s.ULX3S_{thousands}F_Platform", options)
 
 
-ICEBREAKER = Board(ICE40, "icebreaker.ICEBreakerPlatform", "--up5k --package sg48", block_rams=30)
+ICEBREAKER = Board(
+    ICE40, "icebreaker.ICEBreakerPlatform", "--up5k --package sg48", Supply(block_rams=30, sprams=4)
+)
 BOARDS = {
     "icebreaker": ICEBREAKER,
     "ulx3s": _ulx3s(12),
@@ -108,7 +111,7 @@ def find_board(name: str) -> Board:
 
 
 class _Wrapper(Elaboratable):
-    """The platform adds the clock, and a reset that outlasts the block RAMs' start."""
+    """The platform adds the clock, and a reset at power-on in the way that suits its FPGA."""
 
     def __init__(self, divisor: int) -> None:
         self._divisor = divisor
@@ -122,7 +125,7 @@ class _Wrapper(Elaboratable):
         m.submodules.chip = Instance(
             TOP_MODULES["uart"],
             i_clk=ClockSignal(),
-            i_rst=ResetSignal(),
+            i_rst=ResetSignal(allow_reset_less=True),
             i_divisor=Const(self._divisor),
             i_rx=rx.i,
             o_tx=tx.o,

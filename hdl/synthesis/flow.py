@@ -3,10 +3,11 @@
 import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, TemporaryFile
 from typing import Any
 
-from eventsim.files import atomic_path, write_files
+from eventsim.errors import EventsimError
+from eventsim.files import write_files
 from eventsim.model.model import Model, load_model
 from eventsim.progress import Progress, quiet
 from hdl.chip.uart import UartChip
@@ -128,7 +129,10 @@ def write_netlist(folder: Path, model: Model, progress: Progress = quiet) -> lis
 
 def _check_writable(folder: Path) -> None:
     """Before minutes of work rather than after."""
-    probe = folder / f".{DESIGN}"
-    with atomic_path(probe) as scratch:
-        scratch.touch()
-    probe.unlink()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise EventsimError(
+            f"Cannot write to {folder}: {error.strerror}. Name a writable folder."
+        ) from error

@@ -4,14 +4,12 @@ import json
 from pathlib import Path
 
 from hdl.synthesis.boards import Board
-from hdl.synthesis.tools import YOSYS, ToolFailed, run_tool
+from hdl.synthesis.memories import choose_styles, read_memories
+from hdl.synthesis.tools import YOSYS, run_tool
 
-_MEMORIES_NAME, _BLOCKS_NAME = "memories.json", "blocks.txt"
-_BLOCK_RAM = "t:SB_RAM40_4K*"
-#: Roughly, the logic cells that a bit takes in a memory that is written and in a table.
-_CELLS_A_RAM_BIT, _CELLS_A_ROM_BIT = 1.8, 0.1
-#: No iCE40 has room for more. Yosys would take minutes to show it.
-_MOST_CELLS_MOVED = 3000
+# Logic cells are scarcer on an iCE40 than time is, so ABC maps for area, and several times over.
+_FOR_AREA = "&dch;&if,-a,{W};&mfs"
+_ABC_SCRIPT = f"+&scorr;&sweep;&dc2;{_FOR_AREA}" + f";&st;{_FOR_AREA};&st;&syn2;{_FOR_AREA}" * 2
 
 
 def map_to_cells(board: Board, top: str, read: list[str], write: list[str], folder: Path) -> str:
@@ -19,44 +17,28 @@ def map_to_cells(board: Board, top: str, read: list[str], write: list[str], fold
     synth = f"{board.family.synth} -top {top}"
 
     def yosys(*commands: str) -> str:
-        return run_tool(YOSYS, "yosys", ["-p", "; ".join([*read, *commands, *write])], folder)
+        return run_tool(YOSYS, "yosys", ["-p", "; ".join(commands)], folder)
 
-    if board.block_rams is None:
-        return yosys(synth)
-    coarse = f"{synth} -run :map_ram"
-    try:
-        return yosys(
-            coarse,
-            f"json -o {_MEMORIES_NAME} t:$mem_v2",
-            f"{synth} -run map_ram:map_ffram",
-            f"select -write {_BLOCKS_NAME} {_BLOCK_RAM}",
-            f"select -assert-max {board.block_rams} {_BLOCK_RAM}",
-            f"{synth} -run map_ffram:",
-        )
-    except ToolFailed:
-        listed = folder / _BLOCKS_NAME
-        blocks = listed.read_text().split() if listed.exists() else []
-        if len(blocks) <= board.block_rams:
-            raise
-    memories = json.loads((folder / _MEMORIES_NAME).read_text())["modules"][top]["cells"]
-    moved = _cheapest_in_logic(memories, blocks, len(blocks) - board.block_rams)
-    moves = [f'setattr -set ram_style "logic" {top}/c:{name}' for name in moved]
-    return yosys(coarse, *moves, f"{synth} -run map_ram:")
-
-
-def _cheapest_in_logic(memories: dict[str, dict], blocks: list[str], excess: int) -> list[str]:
-    """Memories that free `excess` of the `blocks`, or none if that cannot help."""
-    options = []
-    for name, memory in memories.items():
-        width, depth, writers = (
-            int(memory["parameters"][key], 2) for key in ("WIDTH", "SIZE", "WR_PORTS")
-        )
-        cells = width * depth * (_CELLS_A_RAM_BIT if writers else _CELLS_A_ROM_BIT)
-        if freed := sum(f"/{name}." in block for block in blocks):
-            options.append((cells / freed, name, cells, freed))
-    moved, spent = [], 0.0
-    for _, name, cells, freed in sorted(options):
-        if excess > 0:
-            moved.append(name)
-            spent, excess = spent + cells, excess - freed
-    return moved if spent <= _MOST_CELLS_MOVED else []
+    if board.scarce_memory is None:
+        return yosys(*read, synth, *write)
+    # A trial shows how many block RAMs each memory would take.
+    log = yosys(
+        *read,
+        f"{synth} -run :map_ram",
+        f"select {top}; write_rtlil -selected coarse.il; select -clear",
+        # This bares the address of a write port, to be compared with that of the read port.
+        "opt_expr -mux_undef; opt_clean",
+        "json -o memories.json t:$mem_v2",
+        f"{synth} -run map_ram:map_ffram",
+        "select -write blocks.txt t:SB_RAM40_4K*",
+    )
+    modules = json.loads((folder / "memories.json").read_text())["modules"]
+    cells = modules[top]["cells"] if modules else {}
+    memories = read_memories(cells, (folder / "blocks.txt").read_text().split())
+    moves = [
+        f'setattr -set ram_style "{style}" {top}/c:{name}'
+        for name, style in choose_styles(memories, board.scarce_memory).items()
+    ]
+    resume = ["read_rtlil coarse.il", f"{synth} -run :flatten"]
+    for_area = f'scratchpad -set abc9.script "{_ABC_SCRIPT}"'
+    return log + yosys(*resume, *moves, for_area, f"{synth} -run map_ram:", *write)
