@@ -17,7 +17,9 @@ ABLATIONS: dict[str, dict[str, Any]] = {
 }
 
 #: Of the encoder's spikes, about the share that the `paper` profile's Gaussian layer passes on.
-_PASSED_SHARE = 0.33
+_PASSED_SHARE = 0.28
+#: STDP halves that profile's mean weight, so untrained weights drive its neurons twice as hard.
+_UNTRAINED_DRIVE = 2
 
 
 def ablations(params: Parameters) -> dict[str, Parameters]:
@@ -60,4 +62,6 @@ def _compensation(name: str, params: Parameters) -> dict[str, Any]:
         }
     if name == "one-window":
         return {"hidden.neurons": params.core.all_neurons // 2}
+    if name == "random-stdp" and isinstance(params.front_end, Amplitude):
+        return {"hidden.neuron.threshold": params.hidden.neuron.threshold * _UNTRAINED_DRIVE}
     return {}
