@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from hdl.synthesis.boards import Board
+from hdl.synthesis.boards import DESIGN, Board
 from hdl.synthesis.memories import choose_styles, read_memories
 from hdl.synthesis.tools import YOSYS, run_tool
 
@@ -24,6 +24,8 @@ def map_to_cells(board: Board, top: str, read: list[str], write: list[str], fold
     # A trial shows how many block RAMs each memory would take.
     log = yosys(
         *read,
+        # A flip-flop that starts at 1 costs an inverter, and the reset at power-on sets it anyway.
+        f"proc; setattr -unset init {DESIGN}_*/w:*",
         f"{synth} -run :map_ram",
         f"select {top}; write_rtlil -selected coarse.il; select -clear",
         # This bares the address of a write port, to be compared with that of the read port.
