@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 from numba.extending import is_jitted, register_jitable
@@ -20,6 +21,9 @@ from eventsim.errors import EventsimError
 from eventsim.files import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+#: Marks an index as never negative, which spares compiled code the test for counting from the end.
+unsigned: Callable[[Any], Any] = np.uintp
 
 _PARAMS = Path(__file__).parent / "params"
 
@@ -55,8 +59,8 @@ def _cache_for(package: Path) -> str:
     return ""
 
 
-def _compile(function: Function, **options: bool) -> Function:
-    compiled = numba.njit(nogil=True, **options)(function)
+def _compile(function: Function, **options: Any) -> Function:
+    compiled: Any = numba.njit(nogil=True, **options)(function)
     folder = _cache_for(Path(inspect.getfile(function)).parent)
     if folder and is_jitted(compiled):
         config: Any = numba.config

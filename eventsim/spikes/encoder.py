@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eventsim.jit import rule
+from eventsim.jit import rule, unsigned
 from eventsim.params import tables
 from eventsim.params.formats import EXPONENTIAL_FRACTION, INTERVAL_FRACTION, SILENT
 from eventsim.params.network import Parameters
@@ -48,8 +48,8 @@ def encode(cells: Cells, levels: np.ndarray, key: int) -> int:
         state = congruential(key + cell)
         tick = _poisson_gap(cells, interval, state) if cells.poisson else interval >> 1
         while tick < cells.ticks:
-            cells.spikes[np.uintp(count), 0] = tick
-            cells.spikes[np.uintp(count), 1] = cell
+            cells.spikes[unsigned(count), 0] = tick
+            cells.spikes[unsigned(count), 1] = cell
             count += 1
             state = congruential(state)
             tick += 1 + _poisson_gap(cells, interval, state) if cells.poisson else interval

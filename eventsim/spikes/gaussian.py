@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eventsim.jit import rule
+from eventsim.jit import rule, unsigned
 from eventsim.params import tables
 from eventsim.params.formats import BELL_FRACTION, BETA_FRACTION, BETA_MAX, GAIN_FRACTION
 from eventsim.params.network import Parameters
@@ -66,7 +66,7 @@ def thin(layer: GaussianLayer, spikes: np.ndarray) -> int:
         charge = (charge & (_FULL - 1) if cell == previous else _FULL // 2) + layer.gain[cell]
         previous = cell
         # Writing every row spares a branch that is a coin toss.
-        spikes[np.uintp(count), 0], spikes[np.uintp(count), 1] = tick, cell
+        spikes[unsigned(count), 0], spikes[unsigned(count), 1] = tick, cell
         count += charge >> GAIN_FRACTION
     return count
 

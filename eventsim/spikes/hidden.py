@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eventsim.jit import rule
+from eventsim.jit import rule, unsigned
 from eventsim.model.weights import Weights
 from eventsim.params.formats import Layer
 from eventsim.params.network import LifCoreParameters
@@ -51,7 +51,7 @@ def _integrate(layer: HiddenLayer, queue: EventQueue, sources: np.ndarray, tick:
     neurons, wiring = layer.neurons, layer.wiring
     for part in range(wiring.blocks):
         for source in sources:
-            block = np.uintp(wiring.window_of_input[source] * wiring.blocks + part)
+            block = unsigned(wiring.window_of_input[source] * wiring.blocks + part)
             gain = lif.efficacies(neurons, layer.synapses.weights, source * wiring.blocks + part)
             # Nothing above twice the threshold outlasts the reset, and this keeps to 32 bits.
             potential = np.minimum(lif.wake(neurons, block, tick) + gain, 2 * neurons.threshold)

@@ -18,15 +18,21 @@ from numba.extending import lower_builtin, models, register_model
 WIDTH = 8
 #: WIDTH values of 32 bits.
 Lanes = np.ndarray
+_CACHE_LINE = 64
 
 
 def blocks(values: int) -> int:
     return -(-values // WIDTH)
 
 
-def padded(matrix: np.ndarray) -> np.ndarray:
-    """A copy whose rows are filled up with zeros to whole blocks."""
-    return np.pad(np.asarray(matrix, np.int64, order="C"), [(0, 0), (0, -matrix.shape[1] % WIDTH)])
+def padded(matrix: np.ndarray, dtype: type) -> np.ndarray:
+    """A copy whose rows are filled up with zeros to whole blocks, none across two cache lines."""
+    rows, values = matrix.shape
+    size = rows * blocks(values) * WIDTH * np.dtype(dtype).itemsize
+    memory = np.zeros(size + _CACHE_LINE, np.uint8)
+    copy = memory[-memory.ctypes.data % _CACHE_LINE :][:size].view(dtype).reshape(rows, -1)
+    copy[:, :values] = matrix
+    return copy
 
 
 def load(array: np.ndarray, block: int) -> Lanes:

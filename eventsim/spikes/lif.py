@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from eventsim.jit import rule
+from eventsim.jit import rule, unsigned
 from eventsim.params import tables
 from eventsim.params.formats import DECAY_FRACTION
 from eventsim.params.layers import Neuron
@@ -43,7 +43,7 @@ def make_neurons(neuron: Neuron, blocks: int, ticks: int) -> Neurons:
         most_kept=neuron.threshold - 1 if neuron.reset == "subtract" else 0,
         fraction_bits=neuron.fraction_bits,
         decay=decay_table(neuron.tau_ticks, ticks),
-        potential=np.zeros((blocks, lanes.WIDTH), np.int32),
+        potential=lanes.padded(np.zeros((blocks, lanes.WIDTH)), np.int32),
         woken=np.zeros(blocks, np.int64),
     )
 
@@ -51,7 +51,7 @@ def make_neurons(neuron: Neuron, blocks: int, ticks: int) -> Neurons:
 @rule
 def decayed(value: Value, decay: np.ndarray, elapsed: int) -> Value:
     """value·e^(−elapsed/τ), to the nearest integer."""
-    return (value * decay[np.uintp(elapsed)] + _HALF) >> DECAY_FRACTION
+    return (value * decay[unsigned(elapsed)] + _HALF) >> DECAY_FRACTION
 
 
 @rule

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eventsim.jit import rule
+from eventsim.jit import rule, unsigned
 from eventsim.params import tables
 from eventsim.params.layers import MAX_WEIGHT_BITS, Hidden, Output
 from eventsim.spikes.lif import decay_table, decayed
@@ -66,14 +66,14 @@ def potentiated(rules: HiddenRules, weight: int, trace: int, elapsed: int) -> in
 @rule
 def depressed(rules: HiddenRules, weight: int, elapsed: int) -> int:
     """Δw = a⁻·γ(w)·e^(−Δt/τ)"""
-    step = rules.depression[np.uintp(weight >> rules.index_shift)]
+    step = rules.depression[unsigned(weight >> rules.index_shift)]
     return max(weight - decayed(step, rules.window, elapsed), 0)
 
 
 @rule
 def adapted_inhibition(rules: HiddenRules, magnitude: int, elapsed: int) -> int:
     """Δw′ = b⁻/(1 − w′) within λ ticks, else b⁺; on the magnitude of w′."""
-    step = rules.strengthening[np.uintp(magnitude >> rules.index_shift)]
+    step = rules.strengthening[unsigned(magnitude >> rules.index_shift)]
     change = step if elapsed <= rules.lambda_ticks else -rules.b_plus
     return min(max(magnitude + change, 0), rules.weight_max)
 

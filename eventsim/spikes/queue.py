@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eventsim.jit import rule
+from eventsim.jit import rule, unsigned
 from eventsim.spikes.lanes import lowest_bit
 
 
@@ -61,7 +61,7 @@ def schedule(queue: EventQueue, events: np.ndarray) -> None:
     """Add rows of (tick, target), in any order, to the first phase of ticks to come."""
     for row in range(len(events)):
         tick = np.int64(events[row, 0])
-        _append(queue, _PHASES + tick, events[row, 1], True)
+        _append(queue, unsigned(_PHASES + tick), events[row, 1], True)
         queue.in_use[tick >> _WORD_SHIFT] |= 1 << (tick & _BIT_MASK)
 
 
@@ -74,9 +74,9 @@ def push(queue: EventQueue, phase: Phase, target: int, wanted: bool) -> None:
 @rule
 def _next_tick(queue: EventQueue, now: int) -> int:
     for word in range(now >> _WORD_SHIFT, len(queue.in_use)):
-        bits = queue.in_use[np.uintp(word)]
+        bits = queue.in_use[unsigned(word)]
         if bits:
-            queue.in_use[np.uintp(word)] = bits & (bits - 1)
+            queue.in_use[unsigned(word)] = bits & (bits - 1)
             return (word << _WORD_SHIFT) | lowest_bit(bits)
     return queue.end
 
@@ -89,11 +89,11 @@ def pop_earliest(queue: EventQueue, now: int) -> tuple[int, int, np.ndarray]:
     """
     for phase in range(Phase.FIRE.value, _PHASES):
         if queue.filled[phase]:
-            bucket = np.uintp(phase)
+            bucket = unsigned(phase)
             break
     else:
         now, phase = _next_tick(queue, now), Phase.INTEGRATE.value
-        bucket = np.uintp(_PHASES + now)
+        bucket = unsigned(_PHASES + now)
     filled = queue.filled[bucket]
     queue.filled[bucket] = 0
     return now, phase, queue.targets[bucket, :filled]

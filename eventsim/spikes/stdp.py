@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eventsim.jit import rule
+from eventsim.jit import rule, unsigned
 from eventsim.model.weights import Weights
 from eventsim.params import tables
 from eventsim.params.formats import Layer
@@ -34,17 +34,16 @@ class Synapses(NamedTuple):
 
 
 def make_synapses(core: LifCoreParameters, weights: Weights) -> Synapses:
-    width = lanes.blocks(core.hidden.neurons) * lanes.WIDTH
     return Synapses(
         inputs=core.inputs,
         dropout_threshold=tables.dropout_threshold(core.hidden.inhibition),
         rules=plasticity.make_hidden_rules(core.hidden, core.ticks),
-        weights=lanes.padded(weights.hidden),
-        inhibitory=lanes.padded(weights.inhibitory),
+        weights=lanes.padded(weights.hidden, np.int64),
+        inhibitory=lanes.padded(weights.inhibitory, np.int64),
         trace=np.zeros(core.all_inputs, np.int64),
         last_pre=np.zeros(core.all_inputs, np.int64),
         heard=np.zeros(core.windows, np.int64),
-        last_post=np.zeros((core.windows, width), np.int32),
+        last_post=lanes.padded(np.zeros((core.windows, core.hidden.neurons)), np.int32),
         inhibits=np.zeros(core.all_neurons, np.bool_),
     )
 
@@ -69,7 +68,7 @@ def _depress(synapses: Synapses, wiring: Wiring, source: int, tick: int) -> int:
             lanes.load(synapses.last_post, window * wiring.blocks + part) >= since
         )
         while paired:
-            j = np.uintp(part * lanes.WIDTH + lanes.lowest_bit(paired))
+            j = unsigned(part * lanes.WIDTH + lanes.lowest_bit(paired))
             paired &= paired - 1
             synapses.weights[source, j] = plasticity.depressed(
                 synapses.rules, synapses.weights[source, j], tick - synapses.last_post[window, j]
@@ -96,7 +95,7 @@ def after_inputs(
 def _potentiate(synapses: Synapses, window: int, own: int, tick: int) -> int:
     """An input that has not spiked has no trace, so only forgetting updates its weight."""
     for i in range(synapses.inputs):
-        source = np.uintp(window * synapses.inputs + i)
+        source = unsigned(window * synapses.inputs + i)
         elapsed = tick - synapses.last_pre[source]
         synapses.weights[source, own] = plasticity.potentiated(
             synapses.rules, synapses.weights[source, own], synapses.trace[source], elapsed
@@ -108,7 +107,7 @@ def _potentiate(synapses: Synapses, window: int, own: int, tick: int) -> int:
 def _adapt_inhibition(synapses: Synapses, size: int, window: int, own: int, tick: int) -> int:
     updates = 0
     for j in range(size):
-        rival, post = np.uintp(window * size + j), synapses.last_post[window, j]
+        rival, post = unsigned(window * size + j), synapses.last_post[window, j]
         paired = (j != own) & synapses.inhibits[rival] & (post != NEVER)
         old = synapses.inhibitory[rival, own]
         new = plasticity.adapted_inhibition(synapses.rules, old, tick - post)

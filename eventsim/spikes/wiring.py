@@ -32,5 +32,5 @@ def make_wiring(core: LifCoreParameters) -> Wiring:
         window_of_neuron=neurons // size,
         place=neurons % size,
         first_neuron=neurons.reshape(-1, size)[:, :: lanes.WIDTH].flatten(),
-        rivals=lanes.padded(neurons[:, None] % size != np.arange(size)).astype(np.int32),
+        rivals=lanes.padded(neurons[:, None] % size != np.arange(size), np.int32),
     )
