@@ -82,7 +82,7 @@ PAPER = Parameters(
         reward_epochs=20,
         final_slowdown=4,
         balance_rates=False,
-        adapt_epochs=4,
+        adapt_epochs=8,
         adapt_slowdown=1,
         ends_by_adapting=False,
     ),
