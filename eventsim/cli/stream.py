@@ -34,11 +34,13 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
     options.refuse_to_overwrite_inputs(arguments, arguments.output, arguments.dump)
     baud = {} if arguments.baud is None else {"baud": arguments.baud}
     with ExitStack() as together:
-        # A place that cannot be written is refused before the stream, which may take long.
         table, dump = (
             target and together.enter_context(atomic_path(target))
             for target in (arguments.output, arguments.dump)
         )
+        # A place that cannot be written is refused before the stream, which may take long.
+        for scratch in filter(None, (table, dump)):
+            scratch.touch()
         result = stream(
             recording,
             model,

@@ -3,7 +3,9 @@
 Hosts rely on this protocol: add to it, but change nothing.
 """
 
-from amaranth.lib import data, enum
+from enum import IntEnum
+
+from amaranth.lib import data
 from amaranth.lib.crc.catalog import CRC16_GENIBUS
 
 BAUD = 1_000_000
@@ -19,7 +21,7 @@ MAX_REQUEST_WORDS = 256
 MAX_BODY_WORDS = MAX_REQUEST_WORDS - 2
 
 
-class Operation(enum.Enum, shape=4):  # type: ignore[call-arg]
+class Operation(IntEnum):
     #: The body is samples.
     SAMPLES = 0
     #: Take the waiting result, and give the argument as its label. The body is samples.
@@ -30,7 +32,7 @@ class Operation(enum.Enum, shape=4):  # type: ignore[call-arg]
     WRITE = 3
 
 
-HEADER = data.StructLayout({"tag": 8, "argument": 4, "operation": Operation})
+HEADER = data.StructLayout({"tag": 8, "argument": 4, "operation": 4})
 
 #: The end of every reply, sent from its last field to its first. All its counts wrap.
 STATE = data.StructLayout(

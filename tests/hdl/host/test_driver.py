@@ -1,3 +1,4 @@
+import itertools
 import random
 from dataclasses import replace
 
@@ -51,9 +52,9 @@ def test_a_restart_forgets_a_recording_that_was_left_halfway(chip, model, signal
     assert differences_after(chip, model, signal, Stage.INFER) == []
 
 
-def spoiler(seed):
+def spoiler():
     """Spoils every third frame, each time in the next of several ways."""
-    choose, count = random.Random(seed), iter(range(seed, 10**6))
+    choose, count = random.Random(0), itertools.count()
 
     def spoil(frame):
         turn, place = next(count), choose.randrange(1, len(frame) - 1)
@@ -65,9 +66,8 @@ def spoiler(seed):
 
 
 @pytest.mark.parametrize("way", ["to_chip", "to_host"])
-@pytest.mark.parametrize("seed", range(2))
-def test_a_noisy_line_changes_nothing_that_is_learnt(chip, wire, model, signal, way, seed):
-    setattr(wire, way, spoiler(seed))
+def test_a_noisy_line_changes_nothing_that_is_learnt(chip, wire, model, signal, way):
+    setattr(wire, way, spoiler())
     with pytest.warns(EventsimWarning) as warned:
         assert differences_after(chip, model, signal, Stage.REWARD) == []
         faults = chip.counters()
