@@ -9,7 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
@@ -60,13 +60,13 @@ def _cache_for(package: Path) -> str:
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    compiled: Any = numba.njit(nogil=True, **options)(function)
+    compiled = numba.njit(nogil=True, **options)(function)
     folder = _cache_for(Path(inspect.getfile(function)).parent)
     if folder and is_jitted(compiled):
         config: Any = numba.config
         before, config.CACHE_DIR = config.CACHE_DIR, folder
         try:
-            compiled._cache = _Cache(function)
+            cast(Any, compiled)._cache = _Cache(function)
         finally:
             config.CACHE_DIR = before
     return compiled

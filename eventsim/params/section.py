@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin, get_type_hints
@@ -72,10 +72,12 @@ class Section:
         return self.from_dict(plain)
 
 
-@cache
-def _hints(section: type) -> dict[str, Any]:
+def _field_hints(section: type) -> dict[str, Any]:
     hints = get_type_hints(section, include_extras=True)
     return {field.name: hints[field.name] for field in dataclasses.fields(section)}
+
+
+_hints: Callable[[type], dict[str, Any]] = cache(_field_hints)
 
 
 def _options(hint: Any) -> tuple[Any, ...]:

@@ -30,7 +30,8 @@ def padded(matrix: np.ndarray, dtype: type) -> np.ndarray:
     rows, values = matrix.shape
     size = rows * blocks(values) * WIDTH * np.dtype(dtype).itemsize
     memory = np.zeros(size + _CACHE_LINE, np.uint8)
-    copy = memory[-memory.ctypes.data % _CACHE_LINE :][:size].view(dtype).reshape(rows, -1)
+    start = -memory.ctypes.data % _CACHE_LINE
+    copy: np.ndarray = memory[start : start + size].view(dtype).reshape(rows, -1)
     copy[:, :values] = matrix
     return copy
 
