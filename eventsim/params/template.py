@@ -67,9 +67,9 @@ class Template(Section):
     #: The baseline moves 2^-baseline_shift of the way to each sample.
     baseline_shift: Annotated[int, Range(1, 5)] = 2
     #: A difference counts from this far above its point's spread ...
-    spread_margin: Margin = 24
+    spread_margin: Margin = 28
     #: ... but a spread counts as no further than this under the template's size.
-    spread_floor: Margin = 42
+    spread_floor: Margin = 46
     #: A shape cell rises one level for each 2^shape_shift beyond that.
     shape_shift: Shift = 3
 
@@ -89,14 +89,14 @@ class Template(Section):
     #: The mean interval moves 2^-mean_shift of the way to each interval.
     mean_shift: Shift = 3
     #: The irregularity counts as no further than this under the mean interval.
-    irregularity_floor: Margin = 92
+    irregularity_floor: Margin = 84
     #: For each `Measure`, one cell for each threshold.
-    early: Thresholds = (-52, -40, -28, -16)
-    surprise: Thresholds = (-4, 12, 28, 44)
+    early: Thresholds = (-56, -44, -32, -20)
+    surprise: Thresholds = (0, 12, 24, 36)
     sudden: Thresholds = (-56, -48, -40, -32)
-    late: Thresholds = (-48, -36)
+    late: Thresholds = (-60, -48)
     fast: Thresholds = (100, 112)
-    irregular: Thresholds = (-84, -76, -68, -60)
+    irregular: Thresholds = (-96, -84, -72, -60)
     bias_cells: Annotated[int, Range(0, 64)] = 4
     #: A rhythm cell rises one level for each 2^rhythm_shift beyond its threshold, up to a top.
     rhythm_shift: Shift = 2
