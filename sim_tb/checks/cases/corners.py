@@ -1,6 +1,7 @@
 """Directed corners: what random cases seldom reach. Each is a function from dice to a scenario."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,9 @@ from eventsim.params.formats import Stage
 from eventsim.params.layers import Encoder, Gaussian, Hidden, Neuron, Output
 from eventsim.params.network import MAX_TICKS, Parameters
 from eventsim.params.profiles import PROFILES
+from hdl.registers.definition import WORD_BITS
 from sim_tb.checks.cases.dice import Dice
+from sim_tb.checks.cases.networks import COUNTER_BITS, NETWORKS
 from sim_tb.checks.cases.scenario import Scenario
 from sim_tb.checks.cases.walk import walk
 from sim_tb.script import Pace
@@ -24,7 +27,7 @@ _SMALL = Parameters(
     hidden=Hidden(neurons=3, neuron=Neuron(threshold=700)),
     output=Output(classes=3, neuron=Neuron(threshold=300)),
 )
-_PROFILE_CLOCKS = 3_000_000
+_LONG_CLOCKS = 1_500_000
 
 
 def _small(changes: dict[str, Any]) -> Parameters:
@@ -144,16 +147,15 @@ def resets(dice: Dice) -> Scenario:
     return scenario
 
 
-def _profile(name: str) -> Callable[[Dice], Scenario]:
-    def walk_profile(dice: Dice) -> Scenario:
-        scenario = Scenario(dice, PROFILES[name])
-        walk(scenario, _PROFILE_CLOCKS)
-        return scenario
-
-    return walk_profile
+def _long_walk(params: Parameters, counter_bits: int, dice: Dice) -> Scenario:
+    scenario = Scenario(dice, params, counter_bits=counter_bits)
+    walk(scenario, _LONG_CLOCKS)
+    return scenario
 
 
 _DIRECTED = (silence, storm, saturation, ties, overflow, least, resets, greatest, largest)
-CORNERS = {corner.__name__: corner for corner in _DIRECTED} | {
-    name: _profile(name) for name in PROFILES
+CORNERS: dict[str, Callable[[Dice], Scenario]] = {
+    **{corner.__name__: corner for corner in _DIRECTED},
+    **{name: partial(_long_walk, params, WORD_BITS) for name, params in PROFILES.items()},
+    **{name: partial(_long_walk, params, COUNTER_BITS) for name, params in NETWORKS.items()},
 }

@@ -1,0 +1,1 @@
+"""Formal proofs of small configurations, with SymbiYosys."""

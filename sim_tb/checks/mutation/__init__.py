@@ -1,0 +1,1 @@
+"""Seeded faults in the netlist, to show that the testbenches can fail."""

@@ -1,0 +1,79 @@
+"""Proves that a fault can never show at the ports.
+
+The proof is that the fault, acting for one clock alone, changes no output and leaves no trace in
+the state a few clocks later. If that is so at any clock of the mutant's life, then its faulty
+clocks can be mended one by one, from the last to the first, and no output ever changes.
+"""
+
+import subprocess
+from itertools import pairwise
+
+from hdl.synthesis.tools import ToolFailed
+from sim_tb.checks.mutation.bench import SELECTOR
+from sim_tb.checks.mutation.unrolling import Netlist, Terms, Unrolling
+from sim_tb.checks.programs import find_programs
+
+#: Clocks that lead up to the fault from any state at all, and clocks in which it must fade.
+_ATTEMPTS = ((0, 1), (3, 6))
+_PATIENCE_S = 30
+_HELD_BY_HOST = ("bus__request", "bus__write", "bus__address", "bus__write_data")
+
+
+def is_equivalent(netlist: Netlist, mutant: int) -> bool:
+    """False means only that there is no proof."""
+    return any(
+        _fades(netlist, mutant, lead, fade, from_power_up=False)
+        and all(_fades(netlist, mutant, early, fade, from_power_up=True) for early in range(lead))
+        for lead, fade in _ATTEMPTS
+    )
+
+
+def _fades(netlist: Netlist, mutant: int, lead: int, fade: int, *, from_power_up: bool) -> bool:
+    smt, selector = Unrolling(netlist), netlist.inputs[SELECTOR]
+    on, off = ({selector: f"(_ bv{number} {netlist.widths[selector]})"} for number in (mutant, 0))
+    clocks = [smt.free([*netlist.inputs.values()]) for _ in range(lead + fade)]
+    sound = smt.power_up() if from_power_up else smt.free(netlist.states)
+    dones, differences = [], []
+    for inputs in clocks[:lead]:
+        outputs, sound = smt.clock(sound, inputs | on)
+        dones.append(outputs["bus__done"])
+    faulty = sound
+    for since, inputs in enumerate(clocks[lead:]):
+        outputs, sound = smt.clock(sound, inputs | off)
+        others, faulty = smt.clock(faulty, inputs | (off if since else on))
+        dones.append(outputs["bus__done"])
+        differences += [_shows(name, outputs, others) for name in outputs]
+    differences += [f"(distinct {sound[node]} {faulty[node]})" for node in netlist.states]
+    for (now, later), done in zip(pairwise(clocks), dones, strict=False):
+        smt.lines.append(_host_waits(netlist, now, later, done))
+    return _is_impossible([*smt.lines, f"(assert (or {' '.join(differences)}))", "(check-sat)"])
+
+
+def _shows(name: str, outputs: dict[str, str], others: dict[str, str]) -> str:
+    """What goes with a `valid`, or with the bus's `done`, matters only then."""
+    port = name.rpartition("__")[0]
+    strobe = "bus__done" if port == "bus" else f"{port}__valid"
+    differs = f"(distinct {outputs[name]} {others[name]})"
+    if strobe == name or strobe not in outputs:
+        return differs
+    return f"(and (= {outputs[strobe]} #b1) {differs})"
+
+
+def _host_waits(netlist: Netlist, now: Terms, later: Terms, done: str) -> str:
+    request, reset = (now[netlist.inputs[name]] for name in ("bus__request", "rst"))
+    nodes = [netlist.inputs[name] for name in _HELD_BY_HOST]
+    held = " ".join(f"(= {now[node]} {later[node]})" for node in nodes)
+    return f"(assert (=> (and (= {request} #b1) (= {done} #b0) (= {reset} #b0)) (and {held})))"
+
+
+def _is_impossible(lines: list[str]) -> bool:
+    done = subprocess.run(
+        ["yices-smt2", f"--timeout={_PATIENCE_S}"],
+        input="\n".join(lines),
+        env=find_programs("yices-smt2"),
+        capture_output=True,
+        text=True,
+    )
+    if done.stdout.strip() not in ("sat", "unsat", "unknown", "timeout"):
+        raise ToolFailed("Yices", done.stdout + done.stderr)
+    return done.stdout.strip() == "unsat"
