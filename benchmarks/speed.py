@@ -28,10 +28,11 @@ Simulator(params, initial_weights(params, 0)).run(np.zeros((1, params.cells), in
 """
 
 
-def compare(work: Workload, weights: Weights, control: Control, folder: Path) -> dict[str, str]:
+def compare(
+    work: Workload, weights: Weights, control: Control, peer: runner.Peer
+) -> dict[str, str]:
     """One column of the table. Each simulator draws its own Poisson spikes."""
     beats = len(work.levels)
-    peer = runner.build(folder, work.params, weights, work.levels, control)
     our_turns, their_turns = [], []
     for _ in range(TURNS):
         their_turns.append(peer.run_s())
@@ -49,17 +50,25 @@ def compare(work: Workload, weights: Weights, control: Control, folder: Path) ->
     for name, ours in (events | {"synaptic_events": counts[SYNAPTIC_EVENTS].sum()}).items():
         what = f"{name.replace('_', ' ').capitalize()} a beat, eventsim / Brian2"
         column[what] = f"{ours:,.0f} / {peer.result.get(name, 0) / beats:,.0f}"
-    column["Brian2's build, for each network, s"] = f"{peer.build_s:.0f}"
+    column["Brian2's build, for each network, CPU s"] = f"{peer.build_s:.0f}"
     return column
 
 
 def main() -> None:
     work = from_command_line(__doc__)
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    stages = [(work.trained, INFERENCE), (work.untrained, STDP)]
     with TemporaryDirectory() as scratch:
-        inference = compare(work, work.trained, INFERENCE, Path(scratch, "inference"))
-        stdp = compare(work, work.untrained, STDP, Path(scratch, "stdp"))
+        peers = [
+            runner.build(
+                Path(scratch, control.stage.name), work.params, weights, work.levels, control
+            )
+            for weights, control in stages
+        ]
+        if hasattr(os, "sched_setaffinity"):
+            os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+        inference, stdp = (
+            compare(work, *stage, peer) for stage, peer in zip(stages, peers, strict=True)
+        )
         environment = os.environ | {"NUMBA_CACHE_DIR": scratch}
         cold_s, warm_s = (
             runner.child_cpu_s([sys.executable, "-c", FIRST_BEAT], env=environment)

@@ -6,6 +6,7 @@ potentials are in units of efficacy.
 """
 
 import json
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -105,7 +106,7 @@ def build(params: Section, learning: bool, job: dict[str, np.ndarray]) -> dict[s
     beat = params["ticks"] * ms
     cells, size = job["hidden"].shape
     neurons, classes = job["output"].shape
-    each_cell, each_neuron = [np.arange(cells)] * 2, [np.arange(neurons)] * 2
+    each_cell = [np.arange(cells)] * 2
     replayed = "hidden_spikes" in job
 
     if "encoder_spikes" in job:
@@ -162,7 +163,7 @@ def main(folder: Path) -> None:
     settings = json.loads((folder / "job.json").read_text())
     params, learning = settings["params"], settings["learning"]
     b2.set_device("cpp_standalone", build_on_run=False)
-    b2.prefs.devices.cpp_standalone.extra_make_args_unix = []
+    b2.prefs.devices.cpp_standalone.extra_make_args_unix = [f"-j{os.cpu_count()}"]
     # Brian2 cannot tell that saturating inhibition gives the same in any order.
     b2.BrianLogger.suppress_hierarchy("brian2.codegen.generators.base")
     b2.defaultclock.dt = 1 * ms
