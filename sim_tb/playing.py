@@ -14,7 +14,7 @@ from eventsim.progress import Progress, quiet
 from sim_tb.scoreboard import Findings
 from sim_tb.script import Script
 from sim_tb.simulators import BenchFailed, Simulator, simulate
-from sim_tb.verilator import TRACING
+from sim_tb.verilator import COUNTING_LINES, TRACING
 
 HARNESS = Path(__file__).with_name("harness.v")
 SCRIPT_NAME, FINDINGS_NAME, PROGRESS_NAME = "script.pickle", "findings.pickle", "progress"
@@ -30,9 +30,13 @@ def play(
     *,
     stop_at_first: bool = False,
     vcd: Path | None = None,
+    line_counts: Path | None = None,
     progress: Progress = quiet,
 ) -> Findings:
-    """`sources` must hold the module `eventsim_core`. `vcd` gets the last beat's waveform."""
+    """`sources` must hold the module `eventsim_core`. `vcd` gets the last beat's waveform.
+
+    `line_counts` gets Verilator's coverage file.
+    """
     with TemporaryDirectory(prefix="eventsim-") as scratch, ThreadPoolExecutor(1) as thread:
         folder = Path(scratch)
         (folder / SCRIPT_NAME).write_bytes(pickle.dumps((script, stop_at_first)))
@@ -45,7 +49,8 @@ def play(
             workdir=folder,
             defines=_DEFINES | ({"WAVEFORM": 1} if vcd else {}),
             plusargs=[f"+waveform_of={script.beats}"] * bool(vcd),
-            build_args=[TRACING] * bool(vcd and simulator == "verilator"),
+            build_args=[TRACING] * bool(vcd and simulator == "verilator")
+            + [COUNTING_LINES] * bool(line_counts),
             harness=True,
         )
         task, beats = f"Building and simulating in {simulator.capitalize()}", script.beats
@@ -63,4 +68,6 @@ def play(
         if vcd:
             with atomic_path(vcd) as partial:
                 shutil.copyfile(folder / "beat.vcd", partial)
+        if line_counts:
+            shutil.copyfile(folder / "coverage.dat", line_counts)
         return pickle.loads((folder / FINDINGS_NAME).read_bytes())

@@ -100,7 +100,7 @@ class Scoreboard:
         expected = read.allowed[0]
         found = np.concatenate([seen.words for seen in parts]).reshape(expected.shape)
         if len(read.allowed) > 1 and all((found != option).any() for option in read.allowed):
-            self.findings.occasions[f"half written: {read.what}"] += 1
+            self.findings.occasions[f"half_written_{read.what.split()[-1]}"] += 1
         wrong = np.argwhere(np.all([found != option for option in read.allowed], axis=0))
         if len(wrong) and read.address == LAYOUT.address:
             self.hopeless = True

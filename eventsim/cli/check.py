@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
+from pathlib import Path
 
 from eventsim.cli import options
 from eventsim.cli.terminal import Outcome, Terminal
@@ -35,6 +36,20 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     random.add_argument(
         "--sim", choices=("verilator", "icarus"), help="default: the quicker for each case"
+    )
+
+    options.add_seed(add_check("coverage", _coverage))
+
+    mutation = add_check("mutation", _mutation)
+    options.add_seed(mutation)
+    _add_count(mutation, "faults", 120)
+
+    formal = add_check("formal", _formal)
+    formal.add_argument(
+        "--proof", action="append", default=[], help="only this proof; may be repeated"
+    )
+    formal.add_argument(
+        "-o", dest="traces", type=Path, metavar="DIR", help="write the traces here, as VCD"
     )
 
 
@@ -93,6 +108,57 @@ def _random(arguments: Namespace, terminal: Terminal) -> Outcome:
         progress=terminal.progress,
     )
     _show_cases(terminal, summary["cases"])
+    return Outcome(summary, summary["passed"])
+
+
+def _coverage(arguments: Namespace, terminal: Terminal) -> Outcome:
+    """Measure the test plan's cover points, and the lines of each profile's Verilog."""
+    from sim_tb.checks.coverage.measuring import check_coverage
+
+    summary = check_coverage(arguments.seed, jobs=arguments.jobs, progress=terminal.progress)
+    _show_cases(terminal, summary["cases"])
+    missed = [name for name, hits in summary["points"].items() if not hits]
+    terminal.table("Cover points", ["Point", "Hits"], summary["points"].items())
+    terminal.say(f"Not hit: {', '.join(missed)}." if missed else "Every point is hit.")
+    for profile, lines in summary["lines"].items():
+        terminal.say(f"\n{profile}: {lines['percent']:.1f} % of {lines['lines']:,} lines.")
+        for line in lines["missed"]:
+            terminal.say(f"  {line['module']}, line {line['line']}: {line['text']}")
+    return Outcome(summary, summary["passed"])
+
+
+def _mutation(arguments: Namespace, terminal: Terminal) -> Outcome:
+    """Inject seeded faults, and count those that the testbench catches."""
+    from sim_tb.checks.mutation.campaign import check_mutation
+
+    summary = check_mutation(
+        arguments.seed, count=arguments.count, jobs=arguments.jobs, progress=terminal.progress
+    )
+    for mutant in summary["mutants"]:
+        if mutant["outcome"] != "caught":
+            terminal.say(f"{mutant['outcome']} in {mutant['network']}: {mutant['fault']}")
+    terminal.say(
+        "{caught} faults were caught, {equivalent} are proved equivalent and {survived} survived: "
+        "{caught_percent:.1f} % of those not equivalent were caught.".format(**summary)
+    )
+    return Outcome(summary, summary["passed"])
+
+
+def _formal(arguments: Namespace, terminal: Terminal) -> Outcome:
+    """Prove the queues, the handshakes and the range of the weights, with SymbiYosys."""
+    from sim_tb.checks.formal.proving import check_formal
+
+    summary = check_formal(
+        arguments.proof, traces=arguments.traces, jobs=arguments.jobs, progress=terminal.progress
+    )
+    for proof in summary["proofs"]:
+        if not proof["proved"]:
+            result = f"FAILS {', '.join(proof['failed'])}" if proof["failed"] else "UNDECIDED"
+        elif proof["uncovered"]:
+            result = f"NO TRACE for {', '.join(proof['uncovered'])}"
+        else:
+            result = f"{len(proof['claims'])} claims proved, {len(proof['covers'])} covers reached"
+        terminal.say(f"{proof['proof']}: {result}")
     return Outcome(summary, summary["passed"])
 
 

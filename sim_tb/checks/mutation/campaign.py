@@ -23,8 +23,8 @@ from sim_tb.script import Beat, Script
 from sim_tb.simulators import BenchFailed, check_installed, simulate
 
 TARGET_PERCENT = 95
-#: Most mutants fall within these. Those that do not are worth an attempt at a proof.
-_FIRST_STEPS = 600
+#: Steps of the script, then `lead` and `fade` of a proof. Few mutants come to the dearer round.
+_ROUNDS = ((600, 0, 1), (None, 3, 6))
 _SOUND = 0
 
 
@@ -59,15 +59,18 @@ def _campaign(case: Case, count: int) -> list[dict[str, Any]]:
     script = case.scenario.script
     # Signatures stand for the spikes, as in bulk runs. The mutants could not share a log of them.
     steps = [_unlogged(step) for step in script.steps]
+    caught: dict[int, Mismatch] = {}
+    equivalent: list[int] = []
     with TemporaryDirectory(prefix="eventsim-") as scratch:
         core = mutate(core_of(case.scenario), count, case.seed, Path(scratch))
-        numbers = [mutant.number for mutant in core.mutants]
-        caught = _try(core, replace(script, steps=steps[:_FIRST_STEPS]), numbers)
-        netlist = Netlist(core.btor)
-        left = [number for number in numbers if number not in caught]
-        equivalent = [number for number in left if is_equivalent(netlist, number)]
-        left = [number for number in left if number not in equivalent]
-        caught |= _try(core, replace(script, steps=steps), [_SOUND, *left])
+        netlist, left = Netlist(core.btor), [mutant.number for mutant in core.mutants]
+        for most_steps, lead, fade in _ROUNDS:
+            caught |= _try(core, replace(script, steps=steps[:most_steps]), [_SOUND, *left])
+            left = [n for n in left if n not in caught]
+            equivalent += [n for n in left if is_equivalent(netlist, n, lead=lead, fade=fade)]
+            left = [n for n in left if n not in equivalent]
+            if not left:
+                break
     if _SOUND in caught:
         raise EventsimError(
             f"The core fails with no fault in it, so no catch would count. {caught[_SOUND]}. "

@@ -13,18 +13,17 @@ from sim_tb.checks.mutation.bench import SELECTOR
 from sim_tb.checks.mutation.unrolling import Netlist, Terms, Unrolling
 from sim_tb.checks.programs import find_programs
 
-#: Clocks that lead up to the fault from any state at all, and clocks in which it must fade.
-_ATTEMPTS = ((0, 1), (3, 6))
 _PATIENCE_S = 30
 _HELD_BY_HOST = ("bus__request", "bus__write", "bus__address", "bus__write_data")
 
 
-def is_equivalent(netlist: Netlist, mutant: int) -> bool:
-    """False means only that there is no proof."""
-    return any(
-        _fades(netlist, mutant, lead, fade, from_power_up=False)
-        and all(_fades(netlist, mutant, early, fade, from_power_up=True) for early in range(lead))
-        for lead, fade in _ATTEMPTS
+def is_equivalent(netlist: Netlist, mutant: int, *, lead: int, fade: int) -> bool:
+    """`lead` clocks run from any state at all up to the fault, which has `fade` clocks to go.
+
+    False means only that there is no proof. More clocks prove more, and take longer.
+    """
+    return _fades(netlist, mutant, lead, fade, from_power_up=False) and all(
+        _fades(netlist, mutant, early, fade, from_power_up=True) for early in range(lead)
     )
 
 

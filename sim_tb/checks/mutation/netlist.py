@@ -60,7 +60,8 @@ def mutate(core: wiring.Component, count: int, seed: int, folder: Path) -> Mutat
         )
     )
     _yosys(
-        "read_rtlil plain.il; script faults.ys; pmuxtree; setundef -zero; opt_clean; design -save mutated; "
+        "read_rtlil plain.il; script faults.ys; pmuxtree; setundef -zero; opt_clean; "
+        "design -save mutated; "
         f"delete -input w:{SELECTOR}; write_verilog -noattr {CORE_MODULE}.v; design -load mutated; "
         "memory_nordff; memory_map -rom-only; dffunmap; setundef -zero; "
         "opt_clean; write_btor core.btor",

@@ -1,0 +1,1 @@
+"""What the cases reach: the named points of the test plan, and the lines of the Verilog."""

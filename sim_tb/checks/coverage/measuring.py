@@ -1,0 +1,63 @@
+"""Plays the cases, and measures what they reached."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
+
+from eventsim.parallel import Workers
+from eventsim.params.profiles import PROFILES
+from eventsim.progress import Progress, quiet
+from sim_tb.checks.cases.case import Case, write_core
+from sim_tb.checks.cases.corners import CORNERS
+from sim_tb.checks.coverage.lines import line_coverage
+from sim_tb.checks.coverage.points import points_hit
+from sim_tb.checks.regression import verdict
+from sim_tb.playing import play
+
+TARGET_PERCENT = 95
+
+
+class Measured(NamedTuple):
+    verdict: dict[str, Any]
+    points: Counter[str]
+    #: Only of the profiles, whose Verilog is what users build.
+    lines: dict[str, Any] | None
+
+
+def check_coverage(
+    seed: int = 0,
+    *,
+    cases: Sequence[str] = tuple(CORNERS),
+    jobs: int | None = None,
+    progress: Progress = quiet,
+) -> dict[str, Any]:
+    """Returns what `--json` prints."""
+    chosen = [Case(name, seed) for name in cases]
+    measured = Workers(jobs).map(_measure, chosen, "Playing cases", progress)
+    points: Counter[str] = Counter()
+    for case in measured:
+        sound = not case.verdict["mismatch"]
+        points.update({name: hits * sound for name, hits in case.points.items()})
+    lines = {case.verdict["case"]: case.lines for case in measured if case.lines}
+    passed = (
+        not any(case.verdict["mismatch"] for case in measured)
+        and all(points.values())
+        and all(profile["percent"] >= TARGET_PERCENT for profile in lines.values())
+    )
+    summary = {"passed": passed, "seed": seed, "cases": [case.verdict for case in measured]}
+    return summary | {"points": dict(points), "lines": lines}
+
+
+def _measure(case: Case) -> Measured:
+    scenario, simulator, lines = case.scenario, case.quicker_simulator, None
+    if case.name in PROFILES:
+        simulator = "verilator"
+        with TemporaryDirectory(prefix="eventsim-") as scratch:
+            source, counts = write_core(scenario, Path(scratch)), Path(scratch) / "counts"
+            findings = play(scenario.script, [source], simulator, line_counts=counts)
+            lines = line_coverage(source, counts)
+    else:
+        findings = case.play(simulator)
+    return Measured(verdict(case, simulator, findings), points_hit(scenario, findings), lines)
