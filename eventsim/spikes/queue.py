@@ -43,7 +43,8 @@ def make_queue(ticks: int, targets: int) -> EventQueue:
     buckets = _PHASES + ticks + 1
     return EventQueue(
         end=ticks,
-        targets=np.zeros((buckets, targets + 1), np.uint16),
+        # Most buckets hold few events, so their first places share cache lines.
+        targets=np.zeros((buckets, targets + 1), np.uint16, order="F"),
         filled=np.zeros(buckets, np.uint32),
         in_use=np.zeros((ticks >> _WORD_SHIFT) + 1, np.int64),
     )
