@@ -1,0 +1,83 @@
+"""Score the shipped model on a database whose beats are scaled, inverted or cut into short strips.
+
+python benchmarks/robustness.py svdb
+"""
+
+import argparse
+import sys
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from eventsim.beats.front_end import make_front_end
+from eventsim.beats.record import locate, segmented
+from eventsim.beats.segment import Beats
+from eventsim.errors import EventsimError
+from eventsim.model.model import Model, load_model
+from eventsim.params.ecg import CHIP_RATE_HZ, RR_UNKNOWN
+from eventsim.recording import list_records, open_recording
+from eventsim.score.confusion import Score
+from eventsim.spikes.network import Control
+from eventsim.spikes.simulator import Simulator
+
+Labelled = tuple[Beats, np.ndarray]
+#: By name, the gain and the length of a strip in seconds.
+CONDITIONS = {
+    "As recorded": (1, np.inf),
+    "Inverted": (-1, np.inf),
+    "Gain 1/4": (0.25, np.inf),
+    "Gain 4": (4, np.inf),
+    "Strips of 2 minutes": (1, 120),
+    "Strips of 30 s": (1, 30),
+    "Strips of 10 s": (1, 10),
+}
+
+
+def read(source: str, decimation: int) -> Labelled:
+    recording = open_recording(source)
+    batches = segmented(recording, decimation, "annotated")
+    beats = Beats(*(np.concatenate(column) for column in zip(*batches, strict=True)))
+    return beats, locate(recording, beats.peaks, "annotated")[1]
+
+
+def strips(beats: Beats, gain: float, length_s: float) -> Iterator[Beats]:
+    """Each strip is a recording of its own, whose first interval is unknown."""
+    samples = np.rint(beats.samples * float(gain)).clip(-32767, 32767).astype(np.int16)
+    starts = 1 + np.flatnonzero(np.diff(beats.peaks // (length_s * CHIP_RATE_HZ)))
+    rr = beats.rr.copy()
+    rr[starts] = RR_UNKNOWN
+    columns = (np.split(column, starts) for column in (beats.peaks, rr, samples))
+    return (Beats(*strip) for strip in zip(*columns, strict=True))
+
+
+def score(model: Model, records: list[Labelled], gain: float, length_s: float) -> Score:
+    levels = [
+        make_front_end(model.params).levels(strip)
+        for beats, _ in records
+        for strip in strips(beats, gain, length_s)
+    ]
+    winners = Simulator(model.params, model.weights).run(np.concatenate(levels), Control()).winners
+    return Score.of(np.concatenate([labels for _, labels in records]), winners)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("database", help="a folder of annotated records, or a PhysioNet name")
+    model = load_model()
+    sources = list_records(parser.parse_args().database)
+    records = [read(source, model.params.front_end.decimation) for source in sources]
+    print("| Signal | VEB F1 | SVEB F1 |\n|---|---|---|")
+    for name, condition in CONDITIONS.items():
+        result = score(model, records, *condition)
+        print(f"| {name} | {result.veb.f1 or 0:.1f} | {result.sveb.f1 or 0:.1f} |")
+    started = time.process_time()
+    beats = sum(len(make_front_end(model.params).levels(beats)) for beats, _ in records)
+    print(f"\nThe front end took {time.process_time() - started:.2f} s for {beats:,} beats.")
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except EventsimError as error:
+        sys.exit(str(error))
