@@ -22,8 +22,6 @@ from eventsim.spikes.simulator import Activity, Simulator
 
 LEAST_SAME_CLASS = 0.99
 SPIKE_TOLERANCE = 0.02
-#: Of the greatest weight. The rules' tables cannot tell weights apart more finely.
-WEIGHT_TOLERANCE = 2**-WEIGHT_INDEX_BITS
 
 
 class Check(NamedTuple):
@@ -83,6 +81,15 @@ def inference(work: Workload, folder: Path) -> Iterator[Check]:
     yield from spike_checks("Inference", activity, peer)
 
 
+def quantisation_error(params: Parameters, smallest_rate: float) -> float:
+    """As a share of the greatest weight.
+
+    Tables tell weights apart only so finely, and a rate is rounded by up to half a step, which
+    adds up over a weight's way across its range.
+    """
+    return 2**-WEIGHT_INDEX_BITS + 0.5 / (smallest_rate * 2**params.hidden.neuron.weight_bits)
+
+
 def rms(values: np.ndarray) -> float:
     return float(np.sqrt(np.mean(values**2)))
 
@@ -100,8 +107,12 @@ def learning(work: Workload, folder: Path, *, same_hidden_spikes: bool) -> Itera
     if not same_hidden_spikes:
         yield from spike_checks(title, activity, peer)
 
-    neuron = params.hidden.neuron
-    for name, used in [("hidden", ...), ("inhibitory", runner.lateral(params, STDP.dropout_key))]:
+    neuron, stdp, inhibition = params.hidden.neuron, params.hidden.stdp, params.hidden.inhibition
+    lateral = runner.lateral(params, STDP.dropout_key)
+    for name, used, rate in [
+        ("hidden", ..., min(stdp.a_plus, stdp.a_minus)),
+        ("inhibitory", lateral, min(inhibition.b_plus, inhibition.b_minus)),
+    ]:
         before, after = (
             getattr(weights, name)[used].ravel() / 2**neuron.weight_bits
             for weights in (start, simulator.weights)
@@ -110,7 +121,9 @@ def learning(work: Workload, folder: Path, *, same_hidden_spikes: bool) -> Itera
         errors = np.abs(ours - theirs)
         how, error = ("worst", errors.max()) if same_hidden_spikes else ("RMS", rms(errors))
         what = f"{title}: {name} weights, {how}"
-        yield Check(what, f"{rms(ours):.1%}", f"{rms(theirs):.1%}", error, WEIGHT_TOLERANCE)
+        yield Check(
+            what, f"{rms(ours):.1%}", f"{rms(theirs):.1%}", error, quantisation_error(params, rate)
+        )
 
 
 def main() -> int:
