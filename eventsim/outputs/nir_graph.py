@@ -1,6 +1,5 @@
 """The inference network as a NIR graph. docs/outputs.md says what it cannot carry."""
 
-import inspect
 import math
 from pathlib import Path
 from types import ModuleType
@@ -51,8 +50,7 @@ def nir_graph(model: Model) -> Any:
     source = graph.add("encoder", nir.Input(np.array([params.cells])))
     if params.gaussian:
         shape, full = bell(params.front_end.window_length), 1 << GAIN_FRACTION
-        gain = inspect.unwrap(gaussian_gain)  # Only kernels may call the compiled rule.
-        gains = [gain(beta, height) for beta in weights.beta for height in shape]
+        gains = [gaussian_gain(beta, height) for beta in weights.beta for height in shape]
         source = graph.add("gaussian_gains", nir.Scale(_floats(gains)), source)
         # These neurons start half charged, which is the same as half the threshold.
         source = graph.subtracting("gaussian", source, params.cells, None, full // 2, full)
