@@ -53,6 +53,11 @@ class ScriptWriter:
         """As the core should hold them after the steps so far."""
         return self._simulator.weights
 
+    @property
+    def key(self) -> int:
+        """That of the next beat."""
+        return self._control.key
+
     def add(self, step: Step) -> None:
         self.script.steps.append(step)
 

@@ -46,13 +46,16 @@ class Scenario:
         self._writer = ScriptWriter(params, self.initial, counter_bits=counter_bits)
         self.script = self._writer.script
         self._blocks = regs.weight_blocks(params)
+        self._clocks = self._counted = 0
         self._forget()
         self._writer.check_identity()
 
     @property
     def clocks(self) -> int:
         """About how long the script takes when nothing stalls."""
-        return sum(map(_clocks, self.script.steps))
+        self._clocks += sum(map(_clocks, self.script.steps[self._counted :]))
+        self._counted = len(self.script.steps)
+        return self._clocks
 
     def pace(self, pace: Pace | None = None) -> None:
         one_of = self.dice.one_of
@@ -81,10 +84,13 @@ class Scenario:
     def check_weights(self) -> None:
         self._writer.check_weights()
 
+    def check_key(self) -> None:
+        self._writer.expect(regs.KEY, self._writer.key)
+
     def restart(self) -> None:
         self._writer.restart()
         self._front_end = make_front_end(self.params)
-        self._writer.expect(regs.KEY, 0)
+        self.check_key()
 
     def clear_counters(self) -> None:
         self._writer.write(regs.COMMAND, regs.COMMAND.pack(clear_counters=1))

@@ -15,6 +15,7 @@ from sim_tb.checks.cases.scenario import Scenario
 
 _SHORT_CLOCKS, _LONG_CLOCKS = 30_000, 2_000_000
 _LONG_EVERY = 8
+_SETTLING_CLOCKS = 30_000
 _QUIET_SHARE = 0.1
 _TRIAL_BEATS = 4
 
@@ -51,7 +52,7 @@ def walk(scenario: Scenario, clocks: int) -> None:
         action()
     while s.clocks < clocks:
         s.pace()
-        dice.choice([*beats * 3, *chores, *upsets])()
+        dice.choice([*beats * 3, *chores, *upsets, partial(_settle, s)])()
     _show_some(s, Stage.INFER)
     s.check_weights()
 
@@ -60,6 +61,16 @@ def _show_some(scenario: Scenario, stage: Stage) -> None:
     scenario.enter(stage, bypass=scenario.dice.chance(0.5))
     for _ in range(scenario.dice.randint(1, 2 if stage == Stage.STDP else 3)):
         scenario.show()
+    scenario.check_key()
+
+
+def _settle(scenario: Scenario) -> None:
+    """Enough samples without a restart for a front end to leave its warm-up."""
+    scenario.enter(Stage.INFER, bypass=False)
+    spent = 0
+    while spent < _SETTLING_CLOCKS:
+        scenario.show()
+        spent += scenario.shown[-1].beat.cycles
 
 
 def _interrupt(scenario: Scenario, stage: Stage) -> None:

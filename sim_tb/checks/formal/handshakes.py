@@ -77,7 +77,9 @@ class CoreProof(_BusProof):
         self.claim("one_label_a_result", answered, when=labels.ready)
         self.state_bus(core.bus, rests=results.valid | ~used & ~beats.valid)
         steady = beats.valid & (beats.payload == 0) & ~ResetSignal()
-        self.hint(steady & (results.valid | ~core.bus.request))
+        bus = core.bus
+        asks = Cat(bus.request, bus.write, bus.address, bus.write_data, labels.valid).any()
+        self.hint(steady & (results.valid | self.past(results.valid) | ~asks))
         self.cover("stalled_result_is_taken", moves(results) & self.was(results.valid, 2))
         self.cover("label_is_taken", moves(labels))
         self.cover("bus_answers_beside_a_result", core.bus.done & results.valid)

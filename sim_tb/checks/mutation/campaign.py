@@ -26,6 +26,8 @@ TARGET_PERCENT = 95
 #: Steps of the script, then `lead` and `fade` of a proof. Few mutants come to the dearer round.
 _ROUNDS = ((600, 0, 1), (None, 3, 6))
 _SOUND = 0
+#: Memories without first contents start as noise, so that a fault in clearing them shows.
+_RANDOM_CONTENTS = ("+verilator+rand+reset+2", "+verilator+seed+1")
 
 
 def check_mutation(
@@ -105,6 +107,7 @@ def _try(core: MutatedCore, script: Script, numbers: list[int]) -> dict[int, Mis
             test_module=bench.__name__,
             simulator="verilator",
             workdir=folder,
+            plusargs=_RANDOM_CONTENTS,
             harness=True,
         )
     except BenchFailed as failure:

@@ -1,7 +1,7 @@
 """Proves that a fault can never show at the ports.
 
 The proof is that the fault, acting for one clock alone, changes no output and leaves no trace in
-the state a few clocks later. If that is so at any clock of the mutant's life, then its faulty
+the state that can reach one, a few clocks later. If that is so at any clock of the mutant's life, then its faulty
 clocks can be mended one by one, from the last to the first, and no output ever changes.
 """
 
@@ -10,6 +10,7 @@ from itertools import pairwise
 
 from hdl.synthesis.tools import ToolFailed
 from sim_tb.checks.mutation.bench import SELECTOR
+from sim_tb.checks.mutation.liveness import live_bits
 from sim_tb.checks.mutation.unrolling import Netlist, Terms, Unrolling
 from sim_tb.checks.programs import find_programs
 
@@ -42,7 +43,14 @@ def _fades(netlist: Netlist, mutant: int, lead: int, fade: int, *, from_power_up
         others, faulty = smt.clock(faulty, inputs | (off if since else on))
         dones.append(outputs["bus__done"])
         differences += [_shows(name, outputs, others) for name in outputs]
-    differences += [f"(distinct {sound[node]} {faulty[node]})" for node in netlist.states]
+    live = live_bits(netlist)
+    for node in netlist.states:
+        pair = [sound[node], faulty[node]]
+        if (sort := netlist.addresses.get(node)) is not None:
+            address = smt.free([sort])[sort]
+            pair = [f"(select {memory} {address})" for memory in pair]
+        mask = f"(_ bv{live[node]} {netlist.widths[node]})"
+        differences.append(f"(distinct (bvand {pair[0]} {mask}) (bvand {pair[1]} {mask}))")
     for (now, later), done in zip(pairwise(clocks), dones, strict=False):
         smt.lines.append(_host_waits(netlist, now, later, done))
     return _is_impossible([*smt.lines, f"(assert (or {' '.join(differences)}))", "(check-sat)"])

@@ -17,7 +17,7 @@ _SELECTOR_BITS = 16
 _PREPARE = (
     f"read_rtlil core.il; hierarchy -top {CORE_MODULE}; proc -norom; flatten -noscopeinfo; "
     "opt -fine -nodffe -nosdff; wreduce; opt -fine -purge; wreduce; opt -fine -purge; "
-    "memory_collect; "
+    "memory_collect; setparam -set INIT 1'x a:no_init; "
 )
 # A fault on a clock would race in any simulator, and the memories have no reset pins.
 _NO_REAL_PIN = re.compile(r" -port (\w*CLK|RD_ARST|RD_SRST) ")

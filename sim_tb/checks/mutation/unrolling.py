@@ -21,7 +21,10 @@ class Netlist:
         self.initial: dict[int, int] = {}
         self.following: dict[int, int] = {}
         self.sorts: dict[int, str] = {}
+        #: Of a memory, that of its words.
         self.widths: dict[int, int] = {}
+        #: By memory, the sort of its addresses.
+        self.addresses: dict[int, int] = {}
         self.logic: dict[int, tuple[str, list[str]]] = {}
         for line in path.read_text().splitlines():
             if words := line.partition(";")[0].split():
@@ -32,13 +35,16 @@ class Netlist:
             self.sorts[node], self.widths[node] = f"(_ BitVec {words[1]})", int(words[1])
         elif kind == "sort":
             self.sorts[node] = f"(Array {self.sorts[int(words[1])]} {self.sorts[int(words[2])]})"
+            self.addresses[node], self.widths[node] = int(words[1]), self.widths[int(words[2])]
         elif kind == "output":
             self.outputs[words[1]] = int(words[0])
         elif kind in ("init", "next"):
             (self.initial if kind == "init" else self.following)[int(words[1])] = int(words[2])
         else:
             self.sorts[node] = self.sorts[int(words[0])]
-            self.widths[node] = self.widths.get(int(words[0]), 0)
+            self.widths[node] = self.widths[int(words[0])]
+            if int(words[0]) in self.addresses:
+                self.addresses[node] = self.addresses[int(words[0])]
             if kind == "input":
                 self.inputs[words[1] if words[1:] else str(node)] = node
             elif kind == "state":
@@ -64,7 +70,7 @@ class Unrolling:
         """Registers have their first values. Memories may hold anything."""
         state = self.free(self.netlist.states)
         for node, value in self.netlist.initial.items():
-            if self.netlist.widths[node]:
+            if node not in self.netlist.addresses:
                 state[node] = self._formula(value, {})
         return state
 

@@ -1,0 +1,69 @@
+import json
+import shlex
+
+import pytest
+
+from eventsim.cli import main
+from eventsim.errors import EventsimError
+from eventsim.params.profiles import profile
+from hdl.core import lif
+from sim_tb.checks.cases.case import Case
+from sim_tb.checks.cases.dice import Dice
+
+
+def test_random_networks_match(icarus, capsys):
+    assert main(["check", "random", "--case", "0", "--case", "2", "--jobs", "1", "--json"]) == 0
+    cases = json.loads(capsys.readouterr().out)["cases"]
+    assert [case["beats"] for case in cases] == [Case(n, 0).scenario.script.beats for n in "02"]
+
+
+def test_a_failure_prints_a_command_that_repeats_it(icarus, capsys, monkeypatch):
+    monkeypatch.setattr(lif.LifArray, "_settled", lambda self, total, fired: total)
+    assert main(["check", "random", "--seed", "5", "--case", "storm", "--jobs", "1"]) == 1
+    report = capsys.readouterr().out
+    command = shlex.split(report.partition("Repeat: ")[2].splitlines()[0])
+    assert main(command[1:]) == 1
+    assert capsys.readouterr().out == report
+
+
+def test_a_seed_decides_its_case():
+    def beats(seed):
+        return [(s.beat.signature, s.beat.cycles) for s in Case("1", seed).scenario.shown]
+
+    assert beats(3) == beats(3) != beats(4)
+
+
+def test_random_parameters_reach_their_limits():
+    drawn = [Dice(seed).parameters(small=True) for seed in range(100)]
+    assert {1, 16} <= {params.hidden.neuron.weight_bits for params in drawn}
+    assert {1, 2, 3, 4, 5} == {params.output.classes for params in drawn}
+    assert len({type(params.front_end) for params in drawn}) == 2
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"hidden.neurons": 256},
+        {"hidden.neuron.efficacy_bits": 12, "hidden.neuron.fraction_bits": 5},
+        {"ticks": 4097},
+        {"output.classes": 6},
+    ],
+)
+def test_what_the_hardware_cannot_hold_is_refused(changes):
+    with pytest.raises(EventsimError):
+        profile("paper").changed(changes)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        [],
+        ["random", "--case", "gale"],
+        ["random", "--count", "-1"],
+        ["mutation", "--count", "0"],
+        ["formal", "--proof", "fermat"],
+    ],
+)
+def test_bad_arguments_are_refused(words, capsys):
+    assert main(["check", *words]) == 2
+    assert "error" in capsys.readouterr().err

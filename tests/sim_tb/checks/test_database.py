@@ -1,0 +1,33 @@
+import eventsim
+from sim_tb.checks import database
+from tests.needs import need_program
+
+BRIEF = {"schedule.stdp_epochs": 1, "schedule.reward_epochs": 1, "schedule.adapt_epochs": 1}
+
+
+def test_a_record_and_its_training_agree(mitdb):
+    need_program("g++")
+    summary = database.check_database(
+        mitdb, eventsim.profile("lean").changed(BRIEF), records=["207"], jobs=1
+    )
+    assert (summary["passed"], summary["mismatches"]) == (True, 0)
+    assert summary["test_beats"] == eventsim.evaluate(mitdb, records=["207"]).score().beats
+    assert summary["golden"] == summary["rtl"]
+    assert summary["training"]["beats"] > 1000
+
+
+def test_a_beat_whose_signature_differs_is_replayed_in_full(monkeypatch):
+    need_program("g++")
+    honest = database.first_beats
+
+    def with_one_beat_changed(*arguments):
+        stimulus = honest(*arguments, 40)
+        stimulus.levels[30, 0] ^= 7
+        return stimulus
+
+    monkeypatch.setattr(database, "first_beats", with_one_beat_changed)
+    idle = BRIEF | {"schedule.pool_beats": [5] * 5, "schedule.patient_beats": [5] * 5}
+    params = eventsim.profile("lean").changed(idle)
+    summary = database.check_database("synthetic", params, records=["synthetic-0"], jobs=1)
+    assert not summary["passed"]
+    assert summary["records"][0]["mismatch"].startswith("Beat 30 (infer), tick ")
