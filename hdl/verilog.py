@@ -19,6 +19,8 @@ _LINT_WAIVERS = ("WIDTHEXPAND", "WIDTHTRUNC", "CASEINCOMPLETE", "CASEOVERLAP", "
 
 _ESCAPED_MODULE = re.compile(r"^module \\(\S+) ", re.MULTILINE)
 _WAKE_REGISTER = re.compile(r"\\\$auto\$verilog_backend\S+ ")
+# Yosys drives the rest of a vector so, when a process drives part of it.
+_BARE_ALWAYS = re.compile(r"  always @\*\n(    .*\n)")
 _NO_INIT_MEMORY = re.compile(
     r"  \(\* no_init = \S+ \*\)\n((?:  \(\*.*\n)*  reg .*\n)  initial begin\n(?:    .*\n)*  end\n"
 )
@@ -76,6 +78,7 @@ def _wake_at_time_zero(text: str) -> str:
     Verilog-2005 alone. An `initial` assignment is an event in both languages.
     """
     text = _WAKE_REGISTER.sub("_wake_", text)
+    text = _BARE_ALWAYS.sub(r"  always @* begin\n    if (_wake_) begin end\n\1  end\n", text)
     return re.sub(r"  reg _wake_ += 0;", "  reg _wake_;\n  initial _wake_ = 0;", text)
 
 

@@ -43,7 +43,8 @@ class Calendar(wiring.Component):
         node_write, node_read = nodes.write_port(), nodes.read_port()
         head, node = head_read.data, node_read.data
 
-        opening, linking = Signal(), Signal()
+        opening = Signal()
+        linking = Signal()
         entry = delayed(m, self.book.payload.entry, "entry")
         m.d.sync += [opening.eq(self.start), linking.eq(self.book.valid)]
         m.d.comb += [

@@ -57,7 +57,8 @@ class OutputLayer(wiring.Component):
         wiring.connect(m, wiring.flipped(self.label), teacher.label)
 
         # To decide, a spike of no weight brings each neuron's leak up to date and reads it out.
-        probing, deciding = Signal(), Signal()
+        probing = Signal()
+        deciding = Signal()
         m.d.sync += [
             probing.eq(self.decide | probing & ~fan_out.finishes),
             deciding.eq(self.decide | deciding & fan_out.busy),
@@ -72,7 +73,8 @@ class OutputLayer(wiring.Component):
         ]
 
         m.d.sync += lif.synapse.valid.eq(fan_out.spike & below(fan_out.slot, classes))
-        source, target = Signal.like(teacher.source), Signal.like(teacher.taught)
+        source = Signal.like(teacher.source)
+        target = Signal.like(teacher.taught)
         m.d.comb += [
             source.eq(Mux(teacher.busy, teacher.source, delayed(m, self.inputs.payload, "source"))),
             target.eq(Mux(teacher.busy, teacher.taught, delayed(m, fan_out.slot, "slot"))),

@@ -49,8 +49,10 @@ class Teacher(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         output = self._output
-        rewarding, punishing = Signal(), Signal()
-        labelled, rival = Signal.like(self.taught), Signal.like(self.taught)
+        rewarding = Signal()
+        punishing = Signal()
+        labelled = Signal.like(self.taught)
+        rival = Signal.like(self.taught)
         m.d.comb += [
             self.busy.eq(rewarding | punishing),
             self.taught.eq(Mux(rewarding, labelled, rival)),

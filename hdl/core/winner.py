@@ -34,7 +34,8 @@ class Ranking(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         entry = self.entries.payload
-        best, second = Signal(self._entry), Signal(self._entry)
+        best = Signal(self._entry)
+        second = Signal(self._entry)
         with m.If(self.entries.valid):
             with m.If(entry.label == 0):
                 m.d.sync += [best.eq(entry), second.eq(0)]

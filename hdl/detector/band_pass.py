@@ -49,7 +49,9 @@ class BandPass(wiring.Component):
         missing = Signal()
 
         # These describe the sample that the ring is delivering.
-        counts, doubled, negated = Signal(), Signal(), Signal()
+        counts = Signal()
+        doubled = Signal()
+        negated = Signal()
         with m.Switch(tap):
             for index, (tap_lag, bend) in enumerate(_BENDS):
                 with m.Case(index):

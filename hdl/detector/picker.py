@@ -65,7 +65,9 @@ class Picker(wiring.Component):
 
         # Long sums get a cycle each: these catch up during "weigh", and `is_beat` during "judge".
         excess = Signal(signed(HEIGHT_BITS + 1))
-        clear_of_noise, old_enough, too_old = Signal(), Signal(), Signal()
+        clear_of_noise = Signal()
+        old_enough = Signal()
+        too_old = Signal()
         m.d.sync += [
             excess.eq(candidate - level),
             clear_of_noise.eq(_at_least(candidate - noise, CLEAR_OF_NOISE)),

@@ -38,7 +38,8 @@ class AmplitudeFrontEnd(wiring.Component):
         params = self._params
         m.submodules.samples = samples = state_memory(signed(SAMPLE_BITS), params.samples)
         read, write = samples.read_port(), samples.write_port()
-        task, place = Signal(_Task), Signal(index_of(params.samples))
+        task = Signal(_Task)
+        place = Signal(index_of(params.samples))
         last_place = place == params.samples - 1
         flowing = ~self.levels.valid | self.levels.ready
         m.d.comb += [
@@ -52,7 +53,8 @@ class AmplitudeFrontEnd(wiring.Component):
         total = Signal(signed(SAMPLE_BITS + params.mean_shift))
         amplitude = delayed(m, read.data - total.shift_right(params.mean_shift), "amplitude")
 
-        window, position = Signal(index_of(params.windows)), Signal(index_of(params.window_length))
+        window = Signal(index_of(params.windows))
+        position = Signal(index_of(params.window_length))
         with m.Switch(task):
             with m.Case(_Task.SKIP_RR), m.If(self.beats.valid):
                 m.d.sync += task.eq(_Task.STORE)

@@ -66,9 +66,11 @@ class Pipeline(wiring.Component):
             points.clear.eq(self._sequencer.takes_rr),
             points.first.eq(at(0, Task.SIZE)),
         ]
-        rr, previous_rr = Signal(RR_BITS, init=RR_UNKNOWN), Signal(RR_BITS, reset_less=True)
+        rr = Signal(RR_BITS, init=RR_UNKNOWN)
+        previous_rr = Signal(RR_BITS, reset_less=True)
         # Kept as a complement, which turns the mean's update and comparison into additions.
-        complement, has_mean = Signal(RR_BITS + params.mean_shift, reset_less=True), Signal()
+        complement = Signal(RR_BITS + params.mean_shift, reset_less=True)
+        has_mean = Signal()
         mean = ~complement[params.mean_shift :]
         with m.If(self._sequencer.takes_rr):
             m.d.sync += [rr.eq(self.word), previous_rr.eq(rr)]
@@ -165,7 +167,8 @@ class Pipeline(wiring.Component):
     def _make_level(self, m: Module, excess: Signal) -> None:
         """Stage 4, and the sign in stage 2 that decides whether a cell may fire."""
         params, at, negative = self._params, self._at, self._difference[-1]
-        against, applies = Signal(reset_less=True), Signal(2, reset_less=True)
+        against = Signal(reset_less=True)
+        applies = Signal(2, reset_less=True)
         m.d.sync += against.eq(negative ^ self._shape.usual[-1])
         right_way = Signal()
         with m.Switch(self._sequencer.tasks[2]):

@@ -78,10 +78,8 @@ class Sequencer(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         params, tasks, steps = self._params, self.tasks, program(self._params)
-        clock, age = (
-            Signal(range(len(steps) + _WRITE_STAGE)),
-            Signal(range(params.warm_up_beats + 1)),
-        )
+        clock = Signal(range(len(steps) + _WRITE_STAGE))
+        age = Signal(range(params.warm_up_beats + 1))
         m.d.comb += [
             self.takes_rr.eq(clock == 0),
             self.fresh.eq(age == 0),

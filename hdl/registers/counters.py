@@ -41,7 +41,8 @@ class Counters(wiring.Component):
             shape=len(self.total), depth=TURNS, init=[], attrs=NO_BYPASS | IN_BLOCK_RAM
         )
         read, write = totals.read_port(), totals.write_port()
-        turn, clearing = Signal(range(TURNS)), Signal(init=1)
+        turn = Signal(range(TURNS))
+        clearing = Signal(init=1)
         handed_over = Signal(range(max(_MOST_A_CLOCK.values()) * TURNS + 1))
         m.d.sync += [self.coming.eq(self.coming + 1), turn.eq(self.coming), handed_over.eq(0)]
         with m.If(turn == TURNS - 1):
