@@ -13,13 +13,13 @@ import eventsim
 import hdl
 import sim_tb
 
-INPUTS, TICKS, RATE = 256, 200, 0.04
+INPUTS, TICKS, RATE = 256, 100, 0.04
 PATTERN_TICKS = 12
 SETTINGS = {
-    "neuron.threshold": 3800,
+    "neuron.threshold": 3500,
     "neuron.tau_ticks": 4.0,
     "neuron.initial_weights": [0.35, 0.45],
-    "stdp.a_plus": 0.016,
+    "stdp.a_plus": 0.015,
     "stdp.tau_ticks": 4.0,
     # Each spike takes 1/64 from every weight, so only inputs that keep predicting it stay strong.
     "stdp.forgetting_shift": 6,
@@ -52,7 +52,7 @@ layer = eventsim.LifLayer(inputs=INPUTS, neurons=1, ticks=TICKS, settings=SETTIN
 examine(layer, "Before")
 mismatches = sim_tb.verify_lif(layer, [episode()[0] for _ in range(3)], learn=True)
 print(*mismatches or ["The Verilog learns as the golden model does"], sep="\n")
-for _ in range(600):
+for _ in range(800):
     layer.run(episode()[0], learn=True)
 examine(layer, "After")
 if len(sys.argv) > 1:

@@ -1,10 +1,13 @@
 """Help with a mismatch: the spikes around it side by side, and a waveform of its beat."""
 
+import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from eventsim.errors import EventsimError, EventsimWarning
 from eventsim.params.formats import Layer
 from sim_tb.playing import play
 from sim_tb.scoreboard import Findings
@@ -37,10 +40,15 @@ def _as_set(trace: np.ndarray | None) -> set[tuple[Any, ...]]:
 def write_waveform(
     target: Path, script: Script, findings: Findings, sources: list[Path], simulator: Simulator
 ) -> bool:
-    """Play the script again up to the first mismatch. False if that came before any beat."""
+    """Play the script again up to the first mismatch. False if there is no beat to show."""
     steps = script.steps[: findings.mismatches[0].step + 1]
     while steps and not isinstance(steps[-1], Beat):
         steps.pop()
-    if steps:
-        play(Script(script.fan_out, script.counter_bits, steps), sources, simulator, vcd=target)
-    return bool(steps)
+    if not steps:
+        return False
+    try:
+        play(replace(script, steps=steps), sources, simulator, vcd=target)
+    except EventsimError as error:  # The mismatch is the news, and must still be told.
+        warnings.warn(f"No waveform was written. {error}", EventsimWarning, stacklevel=3)
+        return False
+    return True

@@ -159,12 +159,7 @@ module harness;
 `ifdef WAVEFORM
   // Dumps from the start of the beat that `+waveform_of=N` counts to.
   integer beats_to_go;
-  initial begin
-    if (!$value$plusargs("waveform_of=%d", beats_to_go)) beats_to_go = 0;
-`ifdef VERILATOR
-    $c("Verilated::traceEverOn(true);");
-`endif
-  end
+  initial if (!$value$plusargs("waveform_of=%d", beats_to_go)) beats_to_go = 0;
   always @(posedge clk)
     if (state == IDLE && ticket != served && command == BEAT) begin
       beats_to_go = beats_to_go - 1;

@@ -99,6 +99,9 @@ class _Toolchain:
         if COUNTING_LINES in design.build_args:
             cold.append("verilated_cov.cpp")
             (generated / "main.cpp").write_text(f"#define VM_COVERAGE 1\n{main.read_text()}")
+        if TRACING in design.build_args:
+            (generated / "tracing.h").write_text("#define VM_TRACE 1\n")
+            (hot if design.harness else cold).insert(0, "tracing.h")
         objects = [self._compile_parts(generated, "cold", cold, _BLOCK_OPTIMISATION)]
         if TRACING in design.build_args:
             writer = ["verilated_vcd_c.cpp"]
