@@ -33,10 +33,18 @@ def run_graph(graph: Any, inputs: np.ndarray) -> Iterator[dict[str, np.ndarray]]
 
 
 def _from_the_input(graph: Any) -> list[str]:
-    order = list(graph.inputs)
-    for name in order:
-        order += [b for a, b in graph.edges if a == name and b not in order]
-    return order
+    """Each node comes after its sources, but for those that close a loop."""
+    seen, finished = set(), []
+
+    def visit(name: str) -> None:
+        seen.add(name)
+        for source, target in graph.edges:
+            if source == name and target not in seen:
+                visit(target)
+        finished.append(name)
+
+    visit(*graph.inputs)
+    return finished[::-1]
 
 
 def _advance(node: Any, current: Any, v: Any, dt: float) -> tuple[Any, Any]:

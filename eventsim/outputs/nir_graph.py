@@ -60,13 +60,11 @@ def nir_graph(model: Model) -> Any:
     source = graph.neurons("hidden", source, len(efficacies), hidden)
     efficacies = _floats(weights.output.T >> output.fraction_bits)
     current = graph.add("output_weights", nir.Linear(efficacies), source)
-    graph.add(
-        "spikes", nir.Output(np.array([classes])), graph.neurons("output", current, classes, output)
-    )
-    if output.reset == "subtract" and output.tau_ticks is None:
-        # Such a neuron's spikes and potential add up to its input, and that sum picks the class.
-        total = graph.add("output_total", nir.I(**_membrane(classes, None)), current)
-        graph.add("scores", nir.Output(np.array([classes])), total)
+    source = graph.neurons("output", current, classes, output)
+    graph.add("spikes", nir.Output(np.array([classes])), source)
+    if output.reset == "subtract":  # Only then is the potential a node's output.
+        score = graph.score(source, classes, output.threshold)
+        graph.add("scores", nir.Output(np.array([classes])), score)
     metadata = {"dt": TICK_S, "ticks": params.ticks, "classes": CLASSES[:classes]}
     return nir.NIRGraph(graph.nodes, graph.edges, metadata)
 
@@ -77,10 +75,9 @@ class _Graph:
         self.nodes: dict[str, Any] = {}
         self.edges: list[tuple[str, str]] = []
 
-    def add(self, name: str, node: Any, source: str | None = None) -> str:
+    def add(self, name: str, node: Any, *sources: str) -> str:
         self.nodes[name] = node
-        if source:
-            self.edges.append((source, name))
+        self.edges += [(source, name) for source in sources]
         return name
 
     def neurons(self, name: str, source: str, size: int, neuron: Neuron) -> str:
@@ -102,6 +99,15 @@ class _Graph:
         feedback = self.nir.Scale(_floats([-drop * _retained(tau_ticks)] * size))
         self.edges.append((self.add(f"{name}_reset", feedback, name), potential))
         return name
+
+    def score(self, name: str, size: int, threshold: int) -> str:
+        """What picks the class: a threshold's worth for each spike, plus the potential."""
+        worth = self.add(f"{name}_worth", self.nir.Scale(_floats([threshold] * size)), name)
+        total = self.add(f"{name}_total", self.nir.I(**_membrane(size, None)), worth)
+        # This tick's spike has not yet left the potential, and must not count twice.
+        pending = self.add(f"{name}_pending", self.nir.Scale(_floats([-1] * size)), worth)
+        parts = total, pending, f"{name}_potential"
+        return self.add(f"{name}_score", self.nir.Scale(_floats([1] * size)), *parts)
 
 
 def _retained(tau_ticks: float | None) -> float:

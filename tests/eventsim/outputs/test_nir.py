@@ -63,13 +63,29 @@ def test_a_trained_profile_gives_the_same_classes(quick_params, pool_folder, exp
 def test_only_the_rounding_of_a_leak_is_lost(exported, reset, tau_ticks):
     model = untrained(reset=reset, tau_ticks=tau_ticks)
     graph, levels = exported(model)
-    spikes = agreement(graph, model, levels[:10])["spikes"]
+    found = agreement(graph, model, levels[:10])
+    spikes = found["spikes"]
+    assert ("scores" in graph.outputs) == (reset == "subtract")
     for layer, (golden, theirs, shared) in {name: spikes[name].values() for name in spikes}.items():
         assert golden > 20
         if tau_ticks is None or layer == "gaussian":
             assert golden == theirs == shared
         else:
             assert theirs == pytest.approx(golden, rel=0.02)
+
+
+@pytest.mark.parametrize("tau_ticks", [None, 200.0])
+def test_scores_break_ties_as_the_chip_does(exported, tau_ticks):
+    model = untrained(reset="subtract", tau_ticks=None)
+    changes = {"output.neuron.tau_ticks": tau_ticks, "output.neuron.threshold": 16384}
+    output = np.full_like(model.weights.output, 100 << 6)
+    output[:, 2] += 1 << 6
+    model = Model(model.params.changed(changes), model.weights._replace(output=output))
+    graph, levels = exported(model)
+    assert agreement(graph, model, levels[:10])["same_class"] == 10
+    del graph.nodes["scores"]
+    graph.edges = [edge for edge in graph.edges if "scores" not in edge]
+    assert agreement(graph, model, levels[:10])["same_class"] < 10
 
 
 def test_the_check_notices_another_network(exported):
