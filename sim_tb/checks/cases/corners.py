@@ -119,8 +119,8 @@ def least(dice: Dice) -> Scenario:
 
 def greatest(dice: Dice) -> Scenario:
     """The most ticks, and the widest weights, levels and potentials."""
-    changes = {"ticks": MAX_TICKS, "front_end.level_bits": 8, "output.max_pairings": 255}
-    changes |= {"encoder.process": "poisson", "encoder.level_rate": 0.001, "output.classes": 5}
+    changes = {"encoder.process": "poisson", "encoder.level_rate": 0.001, "output.classes": 5}
+    changes |= {"ticks": MAX_TICKS, "front_end.level_bits": 8, "output.max_pairings": 255}
     neuron = _both_layers(efficacy_bits=12, fraction_bits=4, threshold=16384, tau_ticks=200)
     return _every_stage(Scenario(dice, _small(changes | neuron)), beats=2)
 

@@ -1,5 +1,6 @@
 """A random walk through all that a host may do."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -13,6 +14,7 @@ from hdl.registers.definition import WORD_BITS
 from sim_tb.checks.cases.dice import Dice
 from sim_tb.checks.cases.scenario import Scenario
 
+Actions = list[Callable[[], None]]
 _SHORT_CLOCKS, _LONG_CLOCKS = 30_000, 2_000_000
 _LONG_EVERY = 8
 _SETTLING_CLOCKS = 30_000
@@ -36,16 +38,16 @@ def _reaches_output(dice: Dice, params: Parameters) -> bool:
     """Most networks that are drawn blindly fall silent early, and test little."""
     levels = np.array([dice.levels(params) for _ in range(_TRIAL_BEATS)])
     counts = Simulator(params, dice.weights(params)).run(levels, Control()).counts
-    return np.count_nonzero(counts[:, SPIKES, Layer.OUTPUT]) >= _TRIAL_BEATS // 2
+    return int(np.count_nonzero(counts[:, SPIKES, Layer.OUTPUT])) >= _TRIAL_BEATS // 2
 
 
 def walk(scenario: Scenario, clocks: int) -> None:
     """Each stage and each chore once, and then anything until the clocks are spent."""
     dice, s = scenario.dice, scenario
-    beats = [partial(_show_some, s, stage) for stage in Stage]
+    beats: Actions = [partial(_show_some, s, stage) for stage in Stage]
     resets = [partial(_interrupt, s, stage) for stage in Stage]
-    chores = [s.restart, s.clear_counters, s.read_registers_back, s.misuse_bus]
-    upsets = [*resets, s.reset_in_load, s.load]
+    chores: Actions = [s.restart, s.clear_counters, s.read_registers_back, s.misuse_bus]
+    upsets: Actions = [*resets, s.reset_in_load, s.load]
     first = [*beats, *chores, dice.choice(upsets)]
     for action in dice.sample(first, len(first)):
         s.pace()

@@ -104,7 +104,7 @@ class _GainRule(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        m.d.sync += self.trained.eq(trained_beta(self.beta, _GAUSSIAN, self.spiked))
+        m.d.sync += self.trained.eq(trained_beta(m, self.beta, _GAUSSIAN, self.spiked))
         return m
 
 

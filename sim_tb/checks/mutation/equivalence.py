@@ -1,8 +1,8 @@
 """Proves that a fault can never show at the ports.
 
 The proof is that the fault, acting for one clock alone, changes no output and leaves no trace in
-the state that can reach one, a few clocks later. If that is so at any clock of the mutant's life, then its faulty
-clocks can be mended one by one, from the last to the first, and no output ever changes.
+the live state a few clocks later. If that is so at every clock of the mutant's life, then its
+faulty clocks can be mended one by one, from the last to the first, and no output ever changes.
 """
 
 import subprocess
