@@ -186,9 +186,9 @@ class Scoreboard:
         findings, beat = self.findings, self._beat
         findings.mismatch_count += 1
         if len(findings.mismatches) < _MOST_KEPT:
-            where = (beat.number, beat.stage.name.lower()) if beat else (None, None)
+            number, stage = (beat.number, beat.stage.name.lower()) if beat else (None, None)
             findings.mismatches.append(
-                Mismatch(self.step, *where, kind, detail, tick, layer, neuron)
+                Mismatch(self.step, number, stage, kind, detail, tick, layer, neuron)
             )
 
 

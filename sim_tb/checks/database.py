@@ -61,7 +61,8 @@ def check_database(
                 findings.mismatches = again.mismatches or findings.mismatches
             return findings
 
-        training, *tests = workers.map(attempt, [plan, *results], "Simulating records", progress)
+        tasks: list[TrainingPlan | Classification] = [plan, *results]
+        training, *tests = workers.map(attempt, tasks, "Simulating records", progress)
 
     rows = [
         _row(result.recording.name, findings) | {"test_beats": len(result.samples)}

@@ -75,7 +75,7 @@ def verify_lif(
 
 
 def _predict(layer: LifLayer, episodes: Iterable[ArrayLike], learn: bool) -> list[dict[str, Any]]:
-    expected = []
+    expected: list[dict[str, Any]] = []
     for spikes in episodes:
         dropout_key, activity = layer._show(spikes, learn)
         trace = in_order(activity.traces[0])
