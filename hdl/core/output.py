@@ -26,6 +26,8 @@ class OutputLayer(wiring.Component):
     def __init__(self, params: Parameters, weights: np.ndarray) -> None:
         self._output, self._ticks, self._initial = params.output, params.ticks, weights
         self._sources = params.core.all_neurons
+        # Only the winner's rule asks when a neuron fired.
+        self._moment = index_of(params.ticks) if params.output.taught == "winner" else 0
         label = index_of(params.output.classes)
         super().__init__(
             {
@@ -114,7 +116,7 @@ class OutputLayer(wiring.Component):
 
     def _input_history(self, m: Module, sweep: Sweep, source: Any, arrives: Any) -> Any:
         most = self._output.max_pairings
-        layout = data.StructLayout({"spikes": range(most + 1), "first_tick": self.tick.shape()})
+        layout = data.StructLayout({"spikes": range(most + 1), "first_tick": self._moment})
         m.submodules.input_history = memory = state_memory(layout, self._sources)
         read, write = memory.read_port(), memory.write_port()
         so_far = read.data
@@ -131,7 +133,7 @@ class OutputLayer(wiring.Component):
         return so_far
 
     def _tallies(self, m: Module, sweep: Sweep, neuron: Any) -> Any:
-        fields = {"spikes": range(self._ticks + 1), "last_tick": self.tick.shape()}
+        fields = {"spikes": range(self._ticks + 1), "last_tick": self._moment}
         m.submodules.tallies = memory = state_memory(
             data.StructLayout(fields), self._output.classes
         )
