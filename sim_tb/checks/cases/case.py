@@ -9,6 +9,7 @@ from eventsim.errors import EventsimError
 from hdl.core.core import Core
 from hdl.export import CORE_MODULE
 from hdl.verilog import to_verilog
+from sim_tb.checks.cases.collisions import with_harsh_memories
 from sim_tb.checks.cases.corners import CORNERS
 from sim_tb.checks.cases.dice import Dice
 from sim_tb.checks.cases.scenario import Scenario
@@ -50,6 +51,7 @@ class Case:
     def play(self, simulator: Simulator) -> Findings:
         with TemporaryDirectory(prefix="eventsim-") as scratch:
             source = write_core(self.scenario, Path(scratch))
+            source.write_text(with_harsh_memories(source.read_text()))
             return play(self.scenario.script, [source], simulator, stop_at_first=True)
 
 

@@ -74,7 +74,10 @@ class Dice(random.Random):
         return Weights(beta >> self.one_of(0, 0, 1, 3), *others)
 
     def levels(self, params: Parameters) -> np.ndarray:
-        levels = self.array((1 << params.front_end.level_bits) - 1, (params.cells,))
+        top = (1 << params.front_end.level_bits) - 1
+        if self.chance(0.05):
+            return np.full(params.cells, top)
+        levels = self.array(top, (params.cells,))
         return levels * (self._numpy().random(params.cells) < self.one_of(0.03, 0.2, 0.5, 1))
 
     def samples(self, count: int) -> np.ndarray:

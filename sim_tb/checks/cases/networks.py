@@ -18,7 +18,7 @@ _WIDTHS = {"efficacy_bits": 5, "fraction_bits": 2}
 SMALL_PAPER = Parameters(
     front_end=Amplitude(overlapping_windows=3, level_shift=2, level_bits=4),
     ticks=13,
-    encoder=Encoder(process="poisson", level_rate=0.02, bias_rate=0),
+    encoder=Encoder(process="poisson", level_rate=1 / 15, bias_rate=0),
     gaussian=Gaussian(alpha=3.3, target_spikes=11),
     hidden=Hidden(
         neurons=3,
@@ -37,7 +37,7 @@ SMALL_PAPER = Parameters(
 SMALL_LEAN = Parameters(
     front_end=Template(warm_up_beats=5),
     ticks=11,
-    encoder=Encoder(process="regular", level_rate=0.09, bias_rate=0),
+    encoder=Encoder(process="regular", level_rate=1 / 7, bias_rate=0),
     gaussian=None,
     hidden=Hidden(
         neurons=2,

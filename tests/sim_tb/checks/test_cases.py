@@ -1,13 +1,17 @@
 import json
 import shlex
 
+import numpy as np
 import pytest
 
 from eventsim.cli import main
 from eventsim.errors import EventsimError
 from eventsim.params.profiles import profile
 from hdl.core import lif
+from hdl.core.weights import WeightMemory
+from hdl.verilog import to_verilog
 from sim_tb.checks.cases.case import Case
+from sim_tb.checks.cases.collisions import with_harsh_memories
 from sim_tb.checks.cases.dice import Dice
 
 
@@ -24,6 +28,14 @@ def test_a_failure_prints_a_command_that_repeats_it(icarus, capsys, monkeypatch)
     command = shlex.split(report.partition("Repeat: ")[2].splitlines()[0])
     assert main(command[1:]) == 1
     assert capsys.readouterr().out == report
+
+
+def test_only_unbypassed_memories_are_made_harsh():
+    def spoilt(transparent):
+        verilog = to_verilog(WeightMemory(4, np.arange(3), transparent=transparent), "memory")
+        return with_harsh_memories(verilog).count("? ~words[")
+
+    assert (spoilt(False), spoilt(True)) == (1, 0)
 
 
 def test_a_seed_decides_its_case():

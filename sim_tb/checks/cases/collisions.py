@@ -1,0 +1,23 @@
+"""Block RAM may give anything for an address that is being written. Simulators are kinder."""
+
+import re
+
+_MARK = "(* no_rw_check"
+_MEMORY = re.compile(
+    re.escape(_MARK) + r"(?s:.*?)"
+    r"    if \((?P<writes>.*)\)\n +(?P<name>\S+ ?)\[(?P<written>.*)\] <= .*;\n"
+    r"(?s:.*?) <= (?P<word>(?P=name)\[(?P<read>.*)\]);\n"
+)
+
+
+def with_harsh_memories(verilog: str) -> str:
+    """Each memory that lets Yosys ignore such collisions gives the wrong word in one."""
+
+    def spoil(memory: re.Match[str]) -> str:
+        collides = "({writes}) && ({written}) == ({read})".format_map(memory.groupdict())
+        before = verilog[memory.start() : memory.start("word")]
+        return f"{before}{collides} ? ~{memory['word']} : {memory['word']};\n"
+
+    harsh, spoilt = _MEMORY.subn(spoil, verilog)
+    assert spoilt == verilog.count(_MARK), "Yosys writes its memories in some new way"
+    return harsh
