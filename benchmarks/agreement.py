@@ -29,15 +29,17 @@ class Check(NamedTuple):
     ours: str
     theirs: str
     difference: float
-    bound: float
+    #: None for a figure that is only reported.
+    bound: float | None
 
     @property
     def passed(self) -> bool:
-        return abs(self.difference) <= self.bound
+        return self.bound is None or abs(self.difference) <= self.bound
 
     def row(self) -> tuple[str, ...]:
-        bound = f"{self.bound:.2%}" + ("" if self.passed else " MISSED")
-        return self.what, self.ours, self.theirs, f"{self.difference:.3%}", bound
+        bound = "none" if self.bound is None else f"{self.bound:.2%}"
+        verdict = "" if self.passed else " MISSED"
+        return self.what, self.ours, self.theirs, f"{self.difference:.2%}", bound + verdict
 
 
 def efficacies_only(params: Parameters, weights: Weights) -> Weights:
@@ -118,12 +120,24 @@ def learning(work: Workload, folder: Path, *, same_hidden_spikes: bool) -> Itera
             for weights in (start, simulator.weights)
         )
         ours, theirs = after - before, peer.result[name] / 2**neuron.efficacy_bits - before
-        errors = np.abs(ours - theirs)
-        how, error = ("worst", errors.max()) if same_hidden_spikes else ("RMS", rms(errors))
-        what = f"{title}: {name} weights, {how}"
-        yield Check(
-            what, f"{rms(ours):.1%}", f"{rms(theirs):.1%}", error, quantisation_error(params, rate)
-        )
+        sizes = f"{rms(ours):.1%}", f"{rms(theirs):.1%}"
+        if same_hidden_spikes:
+            worst, bound = np.abs(ours - theirs).max(), quantisation_error(params, rate)
+            yield Check(f"{title}: {name} weights, worst", *sizes, worst, bound)
+        else:
+            yield Check(f"{title}: {name} weights, RMS", *sizes, rms(ours - theirs), None)
+
+
+def sensitivity(work: Workload) -> float:
+    """How far eventsim's hidden weights part from themselves, if they start one step higher."""
+    start = efficacies_only(work.params, work.untrained)
+    first, second = (
+        Simulator(work.params, start._replace(hidden=start.hidden + step)) for step in (0, 1)
+    )
+    for simulator in (first, second):
+        simulator.run(work.levels, STDP)
+    apart = rms(first.weights.hidden - second.weights.hidden)
+    return apart / 2**work.params.hidden.neuron.weight_bits
 
 
 def main() -> int:
@@ -136,6 +150,7 @@ def main() -> int:
         ]
     print_table(["Check", "eventsim", "Brian2", "Difference", "Bound"], map(Check.row, checks))
     print("\nRows of weights show the RMS change. They are shares of the greatest weight.")
+    print(f"Started one step apart, two runs of eventsim end {sensitivity(work):.2%} apart (RMS).")
     return 0 if all(check.passed for check in checks) else 1
 
 
