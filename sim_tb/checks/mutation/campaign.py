@@ -23,8 +23,8 @@ from sim_tb.script import Beat, Script
 from sim_tb.simulators import BenchFailed, check_installed, simulate
 
 TARGET_PERCENT = 95
-#: Steps of the script, then `lead` and `fade` of a proof. Few mutants come to the dearer round.
-_ROUNDS = ((600, 0, 1), (None, 3, 6))
+#: Steps of the script, then each proof's `lead` and `fade`. Few come to the dearer round.
+_ROUNDS = ((600, [(0, 1)]), (None, [(12, 1), (3, 6)]))
 _SOUND = 0
 #: Memories without first contents start as noise, so that a fault in clearing them shows.
 _RANDOM_CONTENTS = ("+verilator+rand+reset+2", "+verilator+seed+1")
@@ -66,11 +66,12 @@ def _campaign(case: Case, count: int) -> list[dict[str, Any]]:
     with TemporaryDirectory(prefix="eventsim-") as scratch:
         core = mutate(core_of(case.scenario), count, case.seed, Path(scratch))
         netlist, left = Netlist(core.btor), [mutant.number for mutant in core.mutants]
-        for most_steps, lead, fade in _ROUNDS:
+        for most_steps, proofs in _ROUNDS:
             caught |= _try(core, replace(script, steps=steps[:most_steps]), [_SOUND, *left])
             left = [n for n in left if n not in caught]
-            equivalent += [n for n in left if is_equivalent(netlist, n, lead=lead, fade=fade)]
-            left = [n for n in left if n not in equivalent]
+            for lead, fade in proofs:
+                equivalent += [n for n in left if is_equivalent(netlist, n, lead=lead, fade=fade)]
+                left = [n for n in left if n not in equivalent]
             if not left:
                 break
     if _SOUND in caught:
