@@ -118,13 +118,8 @@ def write_netlist(folder: Path, model: Model, progress: Progress = quiet) -> lis
         scratch = Path(temporary)
         (scratch / _SOURCE_NAME).write_text(top_verilog(model, "core"))
         progress(_MAPPING, 0, None)
-        write = [
-            # As in a bitstream. Gates would spread an X that the Verilog's own muxes hold back.
-            "setundef -zero -params",
-            # Simulators are far quicker with single wires than with vectors driven bit by bit.
-            "splitnets; opt_clean -purge",
-            f"write_verilog -noattr {name}",
-        ]
+        # Simulators are far quicker with single wires than with vectors driven bit by bit.
+        write = ["splitnets", "opt_clean -purge", f"write_verilog -noattr {name}"]
         map_to_cells(ICEBREAKER, CORE_MODULE, [f"read_verilog {_SOURCE_NAME}"], write, scratch)
         netlist = (scratch / name).read_text()
     files = {folder / name: netlist, folder / "cells_sim.v": ice40_cell_models()}

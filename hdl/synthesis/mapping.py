@@ -10,6 +10,12 @@ from hdl.synthesis.tools import YOSYS, run_tool
 # Logic cells are scarcer on an iCE40 than time is, so ABC maps for area, and several times over.
 _FOR_AREA = "&dch;&if,-a,{W};&mfs"
 _ABC_SCRIPT = f"+&scorr;&sweep;&dc2;{_FOR_AREA}" + f";&st;{_FOR_AREA};&st;&syn2;{_FOR_AREA}" * 2
+# Yosys 0.71 shuffles a block RAM's contents with XOR, so each bit that it has left undefined
+# destroys another. They are defined between choosing the blocks and filling them.
+_KEEP_CONTENTS = (
+    "memory_libmap -lib +/ice40/brams.txt -lib +/ice40/spram.txt -no-auto-huge",
+    "setundef -zero -params t:$__ICE40_RAM4K_",
+)
 
 
 def map_to_cells(board: Board, top: str, read: list[str], write: list[str], folder: Path) -> str:
@@ -43,4 +49,4 @@ def map_to_cells(board: Board, top: str, read: list[str], write: list[str], fold
     ]
     resume = ["read_rtlil coarse.il", f"{synth} -run :flatten"]
     for_area = f'scratchpad -set abc9.script "{_ABC_SCRIPT}"'
-    return log + yosys(*resume, *moves, for_area, f"{synth} -run map_ram:", *write)
+    return log + yosys(*resume, *moves, *_KEEP_CONTENTS, for_area, f"{synth} -run map_ram:", *write)
