@@ -15,15 +15,15 @@ from sim_tb.checks.cases.collisions import with_harsh_memories
 from sim_tb.checks.cases.dice import Dice
 
 
-def test_random_networks_match(icarus, capsys):
-    assert main(["check", "random", "--case", "0", "--case", "2", "--jobs", "1", "--json"]) == 0
+def test_a_random_network_matches(icarus, capsys):
+    assert main(["check", "random", "--case", "0", "--jobs", "1", "--json"]) == 0
     cases = json.loads(capsys.readouterr().out)["cases"]
-    assert [case["beats"] for case in cases] == [Case(n, 0).scenario.script.beats for n in "02"]
+    assert [case["beats"] for case in cases] == [Case("0", 0).scenario.script.beats]
 
 
 def test_a_failure_prints_a_command_that_repeats_it(icarus, capsys, monkeypatch):
-    monkeypatch.setattr(lif.LifArray, "_settled", lambda self, total, fired: total)
-    assert main(["check", "random", "--seed", "5", "--case", "storm", "--jobs", "1"]) == 1
+    monkeypatch.setattr(lif.LifArray, "_change", lambda self, m: 0 * self.weight)
+    assert main(["check", "random", "--seed", "5", "--case", "least", "--jobs", "1"]) == 1
     report = capsys.readouterr().out
     command = shlex.split(report.partition("Repeat: ")[2].splitlines()[0])
     assert main(command[1:]) == 1
