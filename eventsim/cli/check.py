@@ -157,7 +157,7 @@ def _formal(arguments: Namespace, terminal: Terminal) -> Outcome:
         elif proof["uncovered"]:
             result = f"NO TRACE for {', '.join(proof['uncovered'])}"
         else:
-            result = f"{len(proof['claims'])} claims proved, {len(proof['covers'])} covers reached"
+            result = f"proved (claims: {len(proof['claims'])}, covers: {len(proof['covers'])})"
         terminal.say(f"{proof['proof']}: {result}")
     return Outcome(summary, summary["passed"])
 

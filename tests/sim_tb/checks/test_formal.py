@@ -9,6 +9,14 @@ from sim_tb.checks.formal.queues import QueueProof
 pytestmark = pytest.mark.usefixtures("solvers")
 
 
+@pytest.mark.parametrize("name", PROOFS)
+def test_every_proof_has_claims_and_covers(name):
+    proof = PROOFS[name]()
+    netlist = proof.to_rtlil()
+    assert netlist.count("cell $assert") == len(proof.asserted) > 0
+    assert netlist.count("cell $cover") == len(proof.covered) > 0
+
+
 # `eventsim check formal` runs the slower ones too.
 @pytest.mark.parametrize("name", ["queue", "amplitude", "stdp", "reward"])
 def test_claims_hold_and_covers_are_reached(name, tmp_path):
