@@ -52,9 +52,10 @@ def walk(scenario: Scenario, clocks: int) -> None:
     for action in dice.sample(first, len(first)):
         s.pace()
         action()
+    anything: Actions = [*beats * 3, *chores, *upsets, partial(_settle, s)]
     while s.clocks < clocks:
         s.pace()
-        dice.choice([*beats * 3, *chores, *upsets, partial(_settle, s)])()
+        dice.choice(anything)()
     _show_some(s, Stage.INFER)
     s.check_weights()
 
