@@ -33,6 +33,8 @@ _RUNTIME_OPTIMISATION = "-O1"
 # Under a block testbench the time goes to Python; under a harness it goes to the design.
 _BLOCK_OPTIMISATION = "-O0"
 _HARNESS_OPTIMISATION = "-O2"
+# A netlist gives megabytes of C++, which would take ten minutes to optimise.
+_MOST_OPTIMISED_BYTES = 2_500_000
 # macOS wants to be told of symbols that cocotb's library supplies at run time.
 _LINK_FLAGS = ("-Wl,-undefined,dynamic_lookup",) if sys.platform == "darwin" else ()
 
@@ -94,14 +96,16 @@ class _Toolchain:
         shutil.copyfile(main, generated / "main.cpp")
         # Code that runs once, such as a memory's initial contents, is long: leave it unoptimised.
         hot = [part for part in parts if design.harness and "__Slow" not in part]
+        if sum((generated / part).stat().st_size for part in hot) > _MOST_OPTIMISED_BYTES:
+            hot = []
         cold = [part for part in parts if part not in hot]
-        (hot if design.harness else cold).append("main.cpp")
+        (hot or cold).append("main.cpp")
         if COUNTING_LINES in design.build_args:
             cold.append("verilated_cov.cpp")
             (generated / "main.cpp").write_text(f"#define VM_COVERAGE 1\n{main.read_text()}")
         if TRACING in design.build_args:
             (generated / "tracing.h").write_text("#define VM_TRACE 1\n")
-            (hot if design.harness else cold).insert(0, "tracing.h")
+            (hot or cold).insert(0, "tracing.h")
         objects = [self._compile_parts(generated, "cold", cold, _BLOCK_OPTIMISATION)]
         if TRACING in design.build_args:
             writer = ["verilated_vcd_c.cpp"]
