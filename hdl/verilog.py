@@ -21,6 +21,8 @@ _ESCAPED_MODULE = re.compile(r"^module \\(\S+) ", re.MULTILINE)
 _WAKE_REGISTER = re.compile(r"\\\$auto\$verilog_backend\S+ ")
 # Yosys drives the rest of a vector so, when a process drives part of it.
 _BARE_ALWAYS = re.compile(r"  always @\*\n(    .*\n)")
+# A struct's field of no bits is declared, as two, and never used.
+_EMPTY_FIELD = re.compile(r"  wire \[-1:0\] \\\S+\.\w+ ;\n")
 _NO_INIT_MEMORY = re.compile(
     r"  \(\* no_init = \S+ \*\)\n((?:  \(\*.*\n)*  reg .*\n)  initial begin\n(?:    .*\n)*  end\n"
 )
@@ -41,7 +43,7 @@ def to_verilog(component: wiring.Component, name: str) -> str:
     if f"module \\{name} " in text:
         raise EventsimError(f"{name!r} is a Verilog keyword. Give the module another name.")
     text = text[text.index("\n") + 1 :]  # The first line names the build of Yosys.
-    text = _NO_INIT_MEMORY.sub(r"\1", text)
+    text = _EMPTY_FIELD.sub("", _NO_INIT_MEMORY.sub(r"\1", text))
     return _with_lint_waivers(_wake_at_time_zero(_plain_module_names(text, name)))
 
 
