@@ -54,7 +54,9 @@ module harness;
   wire [15:0] beats_driven = beats_valid ? beats_payload : noise[31:16];
   wire [2:0] label_driven = labels_valid ? label[2:0] : noise[15:13];
   wire [50:0] bus_noise = {noise[18:16], 12'd0, noise[15:12], noise};  // Near real addresses.
-  wire [50:0] bus_driven = bus_request ? {bus_write, bus_address, bus_write_data} : bus_noise;
+  wire [50:0] bus_meant = bus_request ? {bus_write, bus_address, bus_write_data} : bus_noise;
+  // A host may let go as soon as reset comes, and then anything can be on its wires.
+  wire [50:0] bus_driven = rst ? {1'b1, bus_address ^ 18'd1, ~bus_write_data} : bus_meant;
 
 `define TRACE(valid, tick, neuron, layer) \
   .valid(spiked[layer]), .tick(ticks[12*layer+:12]), .neuron(neurons[12*layer+:12])
@@ -132,7 +134,6 @@ module harness;
         bus_write_data <= command == WRITE ? word : 0;
       end
       RESET: begin
-        // The host shares the core's reset, so it lets go of the ports only now.
         {beats_valid, labels_valid, bus_request} <= 0;
         {rst, stalled, state} <= {2'b0, FINISH};
       end

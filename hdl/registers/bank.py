@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Const, Module, Mux, Signal
+from amaranth import Cat, Const, Module, Mux, ResetSignal, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -119,7 +119,8 @@ class RegisterBank(wiring.Component):
                 port = getattr(self, names[0])
                 m.d.comb += [
                     port.select.eq(acting),
-                    port.write.eq(choose & bus.write),
+                    # An AXI master may let go of the address the moment that reset comes.
+                    port.write.eq(choose & bus.write & ~ResetSignal()),
                     port.address.eq(offset),
                     port.write_data.eq(bus.write_data),
                 ]

@@ -15,7 +15,7 @@ from eventsim.params.profiles import PROFILES
 from hdl.registers.definition import WORD_BITS
 from sim_tb.checks.cases.dice import Dice
 from sim_tb.checks.cases.networks import COUNTER_BITS, NETWORKS
-from sim_tb.checks.cases.scenario import Scenario
+from sim_tb.checks.cases.scenario import CLOCKS_A_BUS_WORD, Scenario
 from sim_tb.checks.cases.walk import walk
 from sim_tb.script import Pace
 
@@ -131,7 +131,7 @@ def largest(dice: Dice) -> Scenario:
 
 
 def resets(dice: Dice) -> Scenario:
-    """A reset in each part of a beat, in each kind of learning, and in a load of weights."""
+    """A reset in each part of a beat, in each kind of learning, and at each clock of a write."""
     params = _small({"hidden.neurons": 2, "gaussian": {}, "output.taught": "rivals"})
     scenario = Scenario(dice, params, dice.weights(params)._replace(beta=np.array([65535] * 2)))
     moments = [(Stage.INFER, 0.05), (Stage.GAIN, 0.7), (Stage.STDP, 0.7), (Stage.REWARD, 0.97)]
@@ -143,6 +143,9 @@ def resets(dice: Dice) -> Scenario:
     scenario.reset_in_beat(1.02)
     scenario.pace(Pace())
     scenario.reset_in_load("hidden")
+    for clocks in range(CLOCKS_A_BUS_WORD):
+        for name in ("beta", "hidden", "output"):
+            scenario.reset_in_load(name, clocks)
     scenario.show()
     return scenario
 

@@ -16,7 +16,7 @@ from sim_tb.checks.cases.dice import Dice
 from sim_tb.script import Beat, Pace, Read, Reset, Write
 from sim_tb.script_writer import ScriptWriter
 
-_CLOCKS_A_BUS_WORD = 5
+CLOCKS_A_BUS_WORD = 5
 #: Rules that write a weight many times a beat, so that a reset leaves it at any value.
 _REWRITTEN = {Stage.GAIN: ("beta",), Stage.STDP: ("hidden", "inhibitory")}
 
@@ -139,13 +139,14 @@ class Scenario:
         if beat.stage != Stage.INFER:
             self._writer.load_weights(after, only=unknown or ("output",))
 
-    def reset_in_load(self, name: str | None = None) -> None:
+    def reset_in_load(self, name: str | None = None, clocks: int | None = None) -> None:
         """Each weight must be left old or new."""
         block = self.dice.choice([block for block in self._blocks if name in (None, block.name)])
         old = self._writer.weights.copy()
         words = getattr(self.dice.weights(self.params), block.name)
         new = old._replace(**{block.name: words})
-        clocks = self.dice.randrange(block.words * _CLOCKS_A_BUS_WORD)
+        if clocks is None:
+            clocks = self.dice.randrange(block.words * CLOCKS_A_BUS_WORD)
         self._reset(Reset(Write(block.address, words.ravel()), clocks))
         self._writer.check_weights(new, only=(block.name,))
         self._writer.load_weights(new, only=(block.name,))
@@ -197,5 +198,5 @@ def _clocks(step: object) -> int:
         case Beat(cycles=clocks) | Reset(after_clocks=clocks):
             return clocks
         case Write(words=words) | Read(allowed=(words, *_)):
-            return words.size * _CLOCKS_A_BUS_WORD
+            return words.size * CLOCKS_A_BUS_WORD
     return 0

@@ -67,10 +67,11 @@ def _shows(name: str, outputs: dict[str, str], others: dict[str, str]) -> str:
 
 
 def _host_waits(netlist: Netlist, now: Terms, later: Terms, done: str) -> str:
-    request, reset = (now[netlist.inputs[name]] for name in ("bus__request", "rst"))
+    request, reset = now[netlist.inputs["bus__request"]], netlist.inputs["rst"]
+    ended = f"(bvor {done} {now[reset]} {later[reset]})"
     nodes = [netlist.inputs[name] for name in _HELD_BY_HOST]
     held = " ".join(f"(= {now[node]} {later[node]})" for node in nodes)
-    return f"(assert (=> (and (= {request} #b1) (= {done} #b0) (= {reset} #b0)) (and {held})))"
+    return f"(assert (=> (and (= {request} #b1) (= {ended} #b0)) (and {held})))"
 
 
 def _is_impossible(lines: list[str]) -> bool:
