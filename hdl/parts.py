@@ -1,5 +1,6 @@
 """Small pieces of logic that many blocks use."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -68,18 +69,34 @@ def table(m: Module, values: Sequence[int], index: Any, name: str) -> Any:
     return port.data
 
 
+def lookup(m: Module, values: Sequence[int], index: Any, name: str) -> Any:
+    """`values[index]` at once, from gates. An index past the end takes the first entry."""
+    places = defaultdict(list)
+    for place, value in enumerate(values):
+        places[value].append(place)
+    del places[values[0]]
+    if not places:
+        return Const(values[0])
+    result = Signal(index_of(max(values) + 1), name=name, init=values[0])
+    with m.Switch(index):
+        for value, cases in places.items():
+            with m.Case(*cases):
+                m.d.comb += result.eq(value)
+    return result
+
+
 def quotient(m: Module, value: Any, divisor: int, limit: int, name: str, *, by: int = 1) -> Any:
     """`value // divisor * by` for values below `limit`, as a table rather than a divider."""
-    if limit <= divisor:
-        return Const(0)
-    if divisor & (divisor - 1) == 0:
+    if divisor < limit and divisor.bit_count() == 1:
         return times(value.shift_right(ceil_log2(divisor)), by)
-    result = Signal(index_of((limit - 1) // divisor * by + 1), name=name)
-    with m.Switch(value):
-        for first in range(divisor, limit, divisor):
-            with m.Case(*range(first, min(first + divisor, limit))):
-                m.d.comb += result.eq(first // divisor * by)
-    return result
+    return lookup(m, [number // divisor * by for number in range(limit)], value, name)
+
+
+def remainder(m: Module, value: Any, divisor: int, limit: int, name: str) -> Any:
+    """`value % divisor`, likewise."""
+    if limit <= divisor or divisor.bit_count() == 1:
+        return value[: ceil_log2(divisor)]
+    return lookup(m, [number % divisor for number in range(limit)], value, name)
 
 
 def times(value: Any, constant: int) -> Any:

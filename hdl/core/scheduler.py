@@ -11,7 +11,7 @@ from eventsim.params.network import LifCoreParameters
 from hdl.core.counting import FanOut
 from hdl.core.lif import LIF_LATENCY
 from hdl.core.queue import SpikeQueue
-from hdl.parts import below, events, index_of, quotient
+from hdl.parts import below, events, index_of, lookup, quotient, remainder
 
 
 class Action(data.Struct):
@@ -56,6 +56,13 @@ def firing_layout(core: LifCoreParameters) -> data.StructLayout:
     return data.StructLayout({"neuron": index_of(core.all_neurons), "inhibits": 1})
 
 
+def _queued_layout(core: LifCoreParameters) -> data.StructLayout:
+    """A firing, with its neuron divided already: after the queue there is no time for that."""
+    return data.StructLayout(
+        {"window": index_of(core.windows), "own": index_of(core.hidden.neurons), "inhibits": 1}
+    )
+
+
 class Scheduler(wiring.Component):
     """Turns a tick's `inputs`, which must come without a gap, into `action`s on `synapse`s.
 
@@ -79,13 +86,16 @@ class Scheduler(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         core, size = self._core, self._core.hidden.neurons
-        m.submodules.fired = queue = SpikeQueue(firing_layout(core), core.all_neurons)
+        m.submodules.fired = queue = SpikeQueue(_queued_layout(core), core.all_neurons)
         m.submodules.fan_out = fan_out = FanOut(max(size + 1, core.inputs, LIF_LATENCY))
         current = Signal(_Pass)
         integrating = current == _Pass.INTEGRATE
+        neuron, queued = self.fired.payload.neuron, queue.fill.payload
         m.d.comb += [
             queue.fill.valid.eq(self.fired.valid),
-            queue.fill.payload.eq(self.fired.payload),
+            queued.window.eq(quotient(m, neuron, size, core.all_neurons, "window")),
+            queued.own.eq(remainder(m, neuron, size, core.all_neurons, "own")),
+            queued.inhibits.eq(self.fired.payload.inhibits),
             fan_out.spike.eq(self.inputs.valid | queue.drain.valid),
             self.inputs.ready.eq(fan_out.finishes),
             queue.drain.ready.eq(fan_out.finishes),
@@ -122,30 +132,33 @@ class Scheduler(wiring.Component):
 
     def _follow_up(self, m: Module, fan_out: FanOut, current: Signal, fired: Any) -> None:
         core, size = self._core, self._core.hidden.neurons
-        neuron, slot = fired.payload.neuron, fan_out.slot
-        first = quotient(m, neuron, size, core.all_neurons, "first_neighbour", by=size)
-        first_input = quotient(m, neuron, size, core.all_neurons, "first_input", by=core.inputs)
-        own = Signal.like(self.synapse.column, name="own")
-        m.d.comb += own.eq(neuron - first)
+        window, own, slot = fired.payload.window, fired.payload.own, fan_out.slot
+
+        def by_window(start: int, step: int, name: str) -> Any:
+            return lookup(m, range(start, start + step * core.windows, step), window, name)
+
+        first = by_window(0, size, "first_neighbour")
+        first_input = by_window(0, core.inputs, "first_input")
+        first_rival = by_window(core.all_inputs, size, "first_rival_row")
+        inhibiting, potentiating = current == _Pass.INHIBIT, current == _Pass.POTENTIATE
         other = fired.valid & (slot != own)
         m.d.sync += [
             self.synapse.neuron.eq(first + slot),
             self.synapse.inhibits.eq(fired.payload.inhibits),
+            self.synapse.row.eq(
+                Mux(potentiating, first_input, first_rival) + Mux(inhibiting, own, slot)
+            ),
+            self.synapse.column.eq(Mux(inhibiting, slot, own)),
         ]
-        with m.If(current == _Pass.INHIBIT):
+        with m.If(inhibiting):
             m.d.comb += fan_out.last_slot.eq(max(size, LIF_LATENCY) - 1)
             m.d.sync += [
                 self.action.inhibit.eq(other & fired.payload.inhibits & below(slot, size)),
                 self.action.record.eq(fired.valid & ~other),
-                self.synapse.row.eq(core.all_inputs + neuron),
-                self.synapse.column.eq(slot),
             ]
         with m.Else():
-            adapting = current == _Pass.ADAPT
-            m.d.comb += fan_out.last_slot.eq(Mux(adapting, size - 1, core.inputs - 1))
+            m.d.comb += fan_out.last_slot.eq(Mux(potentiating, core.inputs - 1, size - 1))
             m.d.sync += [
-                self.action.potentiate.eq(fired.valid & ~adapting),
-                self.action.adapt.eq(other & adapting),
-                self.synapse.row.eq(Mux(adapting, core.all_inputs + first, first_input) + slot),
-                self.synapse.column.eq(own),
+                self.action.potentiate.eq(fired.valid & potentiating),
+                self.action.adapt.eq(other & ~potentiating),
             ]

@@ -2,7 +2,7 @@ import pytest
 from amaranth import Module, Signal, signed, unsigned
 from amaranth.sim import Simulator
 
-from hdl.parts import below, clamped, quotient, signed_sum, times
+from hdl.parts import below, clamped, lookup, quotient, remainder, signed_sum, times
 
 
 def outputs(build, shape, inputs):
@@ -36,6 +36,13 @@ def test_arithmetic_with_a_constant(constant):
     assert found == [number * constant for number in numbers]
     found = outputs(lambda m, value: quotient(m, value, constant, 21, "q", by=5), 5, numbers)
     assert found == [number // constant * 5 for number in numbers]
+    found = outputs(lambda m, value: remainder(m, value, constant, 21, "r"), 5, numbers)
+    assert found == [number % constant for number in numbers]
+
+
+def test_a_lookup_gives_its_first_entry_past_the_end():
+    found = outputs(lambda m, value: lookup(m, [9, 0, 9, 4, 0], value, "entry"), 3, range(8))
+    assert found == [9, 0, 9, 4, 0, 9, 9, 9]
 
 
 def test_one_adder_adds_and_subtracts():
