@@ -42,7 +42,7 @@ class LifLayer:
     @property
     def weights(self) -> np.ndarray:
         """A copy of the excitatory weights, as [input, neuron of its window]. Assignable."""
-        return self._simulator.weights.hidden.copy()
+        return self._simulator.weights.copy().hidden
 
     @weights.setter
     def weights(self, weights: ArrayLike) -> None:

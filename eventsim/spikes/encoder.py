@@ -1,56 +1,104 @@
 """Encoder cells: each turns its level into a spike train, by drawing the gap to its next spike."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from eventsim.jit import rule, unsigned
 from eventsim.params import tables
-from eventsim.params.formats import EXPONENTIAL_FRACTION, INTERVAL_FRACTION, SILENT
+from eventsim.params.formats import (
+    EXPONENTIAL_FRACTION,
+    INTERVAL_FRACTION,
+    RANDOM_MASK,
+    SILENT,
+)
 from eventsim.params.network import Parameters
-from eventsim.spikes.random import congruential, draw, xorshift
+from eventsim.spikes import lanes
+from eventsim.spikes.random import congruential_cycle, draw, xorshift
+
+_SILENCE_FRACTION = INTERVAL_FRACTION + EXPONENTIAL_FRACTION
 
 
 class Cells(NamedTuple):
     ticks: int
     poisson: bool
     interval_by_level: np.ndarray
-    exponential: np.ndarray
-    #: Room for the most spikes that a beat can have, as rows of (tick, cell).
-    spikes: np.ndarray
+    #: Along the one cycle that every cell's generator follows, and on into its second lap.
+    exponentials: np.ndarray
+    #: By seed: where in that cycle its first draw is.
+    first_draw: np.ndarray
+    #: [cell, place]: the ticks of a beat's spikes, of which each cell has `lengths`.
+    trains: np.ndarray
+    lengths: np.ndarray
+
+
+@cache
+def _draws() -> tuple[np.ndarray, np.ndarray]:
+    states = congruential_cycle()
+    first_draw = np.zeros(len(states), np.uint16)
+    first_draw[states] = np.arange(1, len(states) + 1) & RANDOM_MASK
+    return np.tile(np.array(tables.exponentials(), np.int16)[draw(states)], 2), first_draw
 
 
 def make_cells(params: Parameters) -> Cells:
+    exponentials, first_draw = _draws()
     return Cells(
         ticks=params.ticks,
         poisson=params.encoder.process == "poisson",
         interval_by_level=np.array(tables.intervals(params.encoder, params.front_end.level_bits)),
-        exponential=np.array(tables.exponentials()),
-        spikes=np.zeros((params.ticks * params.cells, 2), np.uint16),
+        exponentials=exponentials,
+        first_draw=first_draw,
+        trains=lanes.padded(np.zeros((params.cells, params.ticks + 1), np.int32), np.int32),
+        lengths=np.zeros(params.cells, np.int64),
     )
 
 
 @rule
-def _poisson_gap(cells: Cells, interval: int, state: int) -> int:
-    """Silent ticks before a cell's next spike."""
-    return (interval * cells.exponential[draw(state)]) >> (INTERVAL_FRACTION + EXPONENTIAL_FRACTION)
+def _poisson_train(cells: Cells, train: np.ndarray, interval: int, seed: int) -> int:
+    """Draw a block of gaps at a time, until a spike falls after the beat."""
+    exponentials = cells.exponentials[cells.first_draw[seed] :]
+    block, latest = 0, -1
+    while True:
+        silences = (lanes.load(exponentials, block) * interval) >> _SILENCE_FRACTION
+        ticks = lanes.running_sum(silences + 1) + latest
+        lanes.store(train, block, ticks)
+        too_late = lanes.as_bits(ticks >= cells.ticks)
+        if too_late:
+            return block * lanes.WIDTH + lanes.lowest_bit(too_late)
+        block, latest = block + 1, lanes.last(ticks)
 
 
 @rule
-def encode(cells: Cells, levels: np.ndarray, key: int) -> int:
-    """Write a beat's spikes to `cells.spikes`, and count them. `key` decides the random numbers."""
-    count = 0
+def _regular_train(cells: Cells, train: np.ndarray, interval: int) -> int:
+    length, tick = 0, interval >> 1
+    while tick < cells.ticks:
+        train[unsigned(length)] = tick
+        length, tick = length + 1, tick + interval
+    return length
+
+
+@rule
+def encode(cells: Cells, levels: np.ndarray, key: int) -> None:
+    """Draw a beat's trains. `key` decides the random numbers."""
     for cell in range(len(levels)):
         key = xorshift(key)
-        interval = cells.interval_by_level[levels[cell]]
+        train, interval = cells.trains[cell], cells.interval_by_level[levels[cell]]
         if interval == SILENT:
-            continue
-        state = congruential(key + cell)
-        tick = _poisson_gap(cells, interval, state) if cells.poisson else interval >> 1
-        while tick < cells.ticks:
-            cells.spikes[unsigned(count), 0] = tick
-            cells.spikes[unsigned(count), 1] = cell
+            length = 0
+        elif cells.poisson:
+            length = _poisson_train(cells, train, interval, (key + cell) & RANDOM_MASK)
+        else:
+            length = _regular_train(cells, train, interval)
+        cells.lengths[cell] = length
+
+
+@rule
+def list_spikes(cells: Cells, rows: np.ndarray) -> int:
+    """Write the trains to `rows` as (tick, cell), and count them."""
+    count = 0
+    for cell in range(len(cells.lengths)):
+        for tick in cells.trains[cell, : cells.lengths[cell]]:
+            rows[unsigned(count), 0], rows[unsigned(count), 1] = tick, cell
             count += 1
-            state = congruential(state)
-            tick += 1 + _poisson_gap(cells, interval, state) if cells.poisson else interval
     return count

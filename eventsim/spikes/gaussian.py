@@ -8,6 +8,7 @@ from eventsim.jit import rule, unsigned
 from eventsim.params import tables
 from eventsim.params.formats import BELL_FRACTION, BETA_FRACTION, BETA_MAX, GAIN_FRACTION
 from eventsim.params.network import Parameters
+from eventsim.spikes.encoder import Cells
 
 _FULL = 1 << GAIN_FRACTION
 
@@ -54,21 +55,28 @@ def _set_gains(layer: GaussianLayer) -> None:
 
 
 @rule
-def thin(layer: GaussianLayer, spikes: np.ndarray) -> int:
-    """Move the spikes that make their neuron fire to the front of `spikes`, and count them.
+def thin(layer: GaussianLayer, cells: Cells, rows: np.ndarray) -> int:
+    """Write the spikes that make their neuron fire to `rows` as (tick, cell), and count them.
 
-    `spikes` is rows of (tick, cell), one cell after another.
+    A neuron starts half full, and fires as the sum of its input passes each value of `needed`. All
+    first spikes come first, and each books a row for the next, because the end of a loop over one
+    neuron's spikes cannot be predicted. `rows` needs a spare one for that.
     """
     _set_gains(layer)
-    count, charge, previous = 0, 0, -1
-    for row in range(len(spikes)):
-        tick, cell = spikes[row, 0], spikes[row, 1]
-        charge = (charge & (_FULL - 1) if cell == previous else _FULL // 2) + layer.gain[cell]
-        previous = cell
-        # Writing every row spares a branch that is a coin toss.
-        spikes[unsigned(count), 0], spikes[unsigned(count), 1] = tick, cell
-        count += charge >> GAIN_FRACTION
-    return count
+    done, booked, needed = 0, 0, _FULL // 2 - 1
+    for cell in range(len(cells.lengths)):
+        rows[unsigned(booked), 1] = cell
+        booked += cells.lengths[cell] * layer.gain[cell] > needed
+    while done < booked:
+        turn, done = rows[done:booked], booked
+        for row in range(len(turn)):
+            cell = turn[row, 1]
+            gain = layer.gain[cell]
+            turn[row, 0] = cells.trains[cell, np.uint32(needed) // np.uint32(gain)]
+            rows[unsigned(booked), 1] = cell
+            booked += cells.lengths[cell] * gain > needed + _FULL
+        needed += _FULL
+    return booked
 
 
 @rule

@@ -1,4 +1,4 @@
-"""Eight neurons at a time: short NumPy vectors that compile to the processor's SIMD registers.
+"""Eight neurons or spikes at a time: short NumPy vectors that compile to SIMD registers.
 
 Numba vectorises only long loops, and a window has a handful of neurons. The functions at the top
 are the definitions, and are what runs with the JIT off. The rest teaches Numba to compile them, and
@@ -37,12 +37,20 @@ def padded(matrix: np.ndarray, dtype: type) -> np.ndarray:
 
 
 def load(array: np.ndarray, block: int) -> Lanes:
-    """A block of a contiguous array, counting across its rows."""
-    return array.reshape(-1, WIDTH)[block].astype(np.int32)
+    """A block of a contiguous array of at most 32 bits, counting across its rows."""
+    return array.ravel()[block * WIDTH :][:WIDTH].astype(np.int32)
 
 
 def store(array: np.ndarray, block: int, values: Lanes) -> None:
     array.reshape(-1, WIDTH)[block] = values
+
+
+def running_sum(values: Lanes) -> Lanes:
+    return np.cumsum(values, dtype=np.int32)
+
+
+def last(values: Lanes) -> int:
+    return int(values[-1])
 
 
 def as_bits(truths: Lanes) -> int:
@@ -110,12 +118,25 @@ def _spread(builder: Any, value: Any) -> Any:
 @_compiles(load, _LANES, types.Array, types.Integer)
 def _load(builder: Any, data: Any, block: Any) -> Any:
     values = builder.load(_address(builder, data, block), align=1)
-    return values if values.type == _VECTOR else builder.trunc(values, _VECTOR)
+    return builder.sext(values, _VECTOR)
 
 
 @_compiles(store, types.none, types.Array, types.Integer, _LanesType)
 def _store(builder: Any, data: Any, block: Any, values: Any) -> None:
     builder.store(values, _address(builder, data, block), align=1)
+
+
+@_compiles(running_sum, _LANES, _LanesType)
+def _running_sum(builder: Any, values: Any) -> Any:
+    for step in (1, 2, 4):
+        moved_up = ir.Constant(_VECTOR, list(range(WIDTH - step, 2 * WIDTH - step)))
+        values = builder.add(values, builder.shuffle_vector(_ZEROS, values, moved_up))
+    return values
+
+
+@_compiles(last, types.int32, _LanesType)
+def _last(builder: Any, values: Any) -> Any:
+    return builder.extract_element(values, _LANE(WIDTH - 1))
 
 
 @_compiles(as_bits, types.uint8, _LanesType)

@@ -41,6 +41,11 @@ def total_spikes(monitor: Monitor) -> int:
 
 
 @rule
+def wants_ticks(monitor: Monitor) -> bool:
+    return len(monitor.trace) + len(monitor.load) > 0
+
+
+@rule
 def note_events(monitor: Monitor, layer: Layer, synapses: int) -> None:
     monitor.counts[SYNAPTIC_EVENTS, layer.value] += synapses
 
@@ -53,7 +58,7 @@ def _write(monitor: Monitor, row: int, tick: int, layer: Layer, neuron: int) -> 
 
 
 @rule
-def _count(monitor: Monitor, layer: Layer, spikes: int, fan_out: int) -> None:
+def count_spikes(monitor: Monitor, layer: Layer, spikes: int, fan_out: int) -> None:
     monitor.counts[SPIKES, layer.value] += spikes
     note_events(monitor, layer, spikes * fan_out)
 
@@ -68,7 +73,7 @@ def note_spikes(
             _write(monitor, row, tick, layer, neuron)
     if len(monitor.load):
         monitor.load[tick, layer.value] += len(neurons)
-    _count(monitor, layer, len(neurons), fan_out)
+    count_spikes(monitor, layer, len(neurons), fan_out)
 
 
 @rule
@@ -81,7 +86,7 @@ def note_trains(monitor: Monitor, layer: Layer, spikes: np.ndarray, fan_out: int
     if len(monitor.load):
         for row in range(len(spikes)):
             monitor.load[spikes[row, 0], layer.value] += 1
-    _count(monitor, layer, len(spikes), fan_out)
+    count_spikes(monitor, layer, len(spikes), fan_out)
 
 
 @rule

@@ -9,12 +9,21 @@ from eventsim.model.weights import Weights
 from eventsim.params.formats import RANDOM_MASK, Layer, Stage
 from eventsim.params.network import Parameters
 from eventsim.spikes import encoder, gaussian, hidden, output
-from eventsim.spikes.monitor import Monitor, note_trains, note_updates, total_spikes
+from eventsim.spikes.monitor import (
+    Monitor,
+    count_spikes,
+    note_trains,
+    note_updates,
+    total_spikes,
+    wants_ticks,
+)
 from eventsim.spikes.queue import EventQueue, Phase, make_queue, pop_earliest, schedule
 
 
 class Network(NamedTuple):
     queue: EventQueue
+    #: Room for more input spikes than a beat can have, as rows of (tick, cell).
+    inputs: np.ndarray
     cells: encoder.Cells
     gaussian: gaussian.GaussianLayer
     hidden: hidden.HiddenLayer
@@ -36,6 +45,7 @@ def make_network(params: Parameters, weights: Weights) -> Network:
     core = params.core
     return Network(
         queue=make_queue(params.ticks, max(core.all_inputs, core.all_neurons)),
+        inputs=np.zeros((params.ticks * params.cells + 1, 2), np.uint16),
         cells=encoder.make_cells(params),
         gaussian=gaussian.make_gaussian(params, weights.beta),
         hidden=hidden.make_hidden(core, weights),
@@ -48,11 +58,16 @@ def _schedule_inputs(
     network: Network, monitor: Monitor, levels: np.ndarray, key: int, stage: Stage
 ) -> None:
     """Nothing feeds back to the encoder or the Gaussian layer, so they run the whole beat ahead."""
-    spikes = network.cells.spikes[: encoder.encode(network.cells, levels, key)]
-    layer = Layer.ENCODER
-    if len(network.gaussian.beta):
-        note_trains(monitor, layer, spikes, 1)
-        layer, spikes = Layer.GAUSSIAN, spikes[: gaussian.thin(network.gaussian, spikes)]
+    cells, rows = network.cells, network.inputs
+    encoder.encode(cells, levels, key)
+    if not len(network.gaussian.beta):
+        layer, spikes = Layer.ENCODER, rows[: encoder.list_spikes(cells, rows)]
+    else:
+        if wants_ticks(monitor):
+            note_trains(monitor, Layer.ENCODER, rows[: encoder.list_spikes(cells, rows)], 1)
+        else:
+            count_spikes(monitor, Layer.ENCODER, cells.lengths.sum(), 1)
+        layer, spikes = Layer.GAUSSIAN, rows[: gaussian.thin(network.gaussian, cells, rows)]
         if stage == Stage.GAIN:
             gaussian.train_gains(network.gaussian, spikes)
             note_updates(monitor, Layer.GAUSSIAN, len(network.gaussian.beta))

@@ -41,7 +41,7 @@ def make_output(params: Parameters, weights: np.ndarray) -> OutputLayer:
         margin=output.margin or _NO_MARGIN,
         neurons=lif.make_neurons(output.neuron, 1, params.ticks),
         reward=plasticity.make_reward_rule(output),
-        weights=lanes.padded(weights, np.int64),
+        weights=lanes.padded(weights, np.int32),
         pre_spikes=np.zeros(len(weights), np.int64),
         first_pre=np.zeros(len(weights), np.int64),
         post_spikes=np.zeros(output.classes, np.int64),

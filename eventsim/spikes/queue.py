@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eventsim.jit import rule, unsigned
-from eventsim.spikes.lanes import lowest_bit
+from eventsim.spikes import lanes
 
 
 class Phase(IntEnum):
@@ -26,7 +26,7 @@ class Phase(IntEnum):
 
 _PHASES = len(Phase)
 _WORD_SHIFT = 5
-_BIT_MASK = (1 << _WORD_SHIFT) - 1
+_WORD_BITS = 1 << _WORD_SHIFT
 
 
 class EventQueue(NamedTuple):
@@ -45,7 +45,7 @@ def make_queue(ticks: int, targets: int) -> EventQueue:
         end=ticks,
         # Most buckets hold few events, so their first places share cache lines.
         targets=np.zeros((buckets, targets + 1), np.uint16, order="F"),
-        filled=np.zeros(buckets, np.uint32),
+        filled=np.zeros(buckets + _WORD_BITS, np.uint32),
         in_use=np.zeros((ticks >> _WORD_SHIFT) + 1, np.int64),
     )
 
@@ -61,9 +61,13 @@ def _append(queue: EventQueue, bucket: int, target: int, wanted: bool) -> None:
 def schedule(queue: EventQueue, events: np.ndarray) -> None:
     """Add rows of (tick, target), in any order, to the first phase of ticks to come."""
     for row in range(len(events)):
-        tick = np.int64(events[row, 0])
-        _append(queue, unsigned(_PHASES + tick), events[row, 1], True)
-        queue.in_use[tick >> _WORD_SHIFT] |= 1 << (tick & _BIT_MASK)
+        _append(queue, unsigned(_PHASES + events[row, 0]), events[row, 1], True)
+    # Marking each event's tick as it comes would make it wait for the one before.
+    queue.in_use.fill(0)
+    for block in range(len(queue.in_use) * _WORD_BITS // lanes.WIDTH):
+        tick = block * lanes.WIDTH
+        used = lanes.as_bits(lanes.load(queue.filled[_PHASES:], block) >= 1)
+        queue.in_use[tick >> _WORD_SHIFT] |= used << (tick % _WORD_BITS)
 
 
 @rule
@@ -78,7 +82,7 @@ def _next_tick(queue: EventQueue, now: int) -> int:
         bits = queue.in_use[unsigned(word)]
         if bits:
             queue.in_use[unsigned(word)] = bits & (bits - 1)
-            return (word << _WORD_SHIFT) | lowest_bit(bits)
+            return (word << _WORD_SHIFT) | lanes.lowest_bit(bits)
     return queue.end
 
 

@@ -58,7 +58,7 @@ class Simulator:
     @property
     def weights(self) -> Weights:
         """Views of the arrays in which the network learns."""
-        _, _, gaussian, hidden, output = self._network
+        *_, gaussian, hidden, output = self._network
         psi = output.weights[:, : len(output.classes)]
         return Weights(gaussian.beta, *hidden.learnt(), psi)
 

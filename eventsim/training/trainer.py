@@ -35,7 +35,7 @@ class Trainer:
 
     @property
     def weights(self) -> Weights:
-        return self._simulator.weights
+        return self._simulator.weights.copy()
 
     def train(self, pool: Examples, patient: Examples, progress: Progress = quiet) -> None:
         schedule = self._params.schedule
