@@ -1,6 +1,7 @@
 """Show that cost follows events: the `paper` network with ten times the ticks."""
 
 import time
+from operator import truediv
 from statistics import median
 
 from tables import print_load, print_table
@@ -41,7 +42,8 @@ def main() -> None:
     def row(simulator: Simulator) -> tuple[str, ...]:
         spikes = simulator.run(work.levels, INFERENCE).counts[:, SPIKES].sum(axis=1).mean()
         beat_s = median(turns[simulator])
-        ratio = beat_s / median(turns[simulators[0]])
+        # Turn against turn, so that a change in the machine's speed falls on both.
+        ratio = median(map(truediv, turns[simulator], turns[simulators[0]]))
         return (
             f"{simulator.params.ticks:,}",
             f"{spikes:,.0f}",
