@@ -49,8 +49,8 @@ def start_hidden(layer: HiddenLayer, learning: bool, dropout_key: int) -> None:
 @rule
 def _integrate(layer: HiddenLayer, queue: EventQueue, sources: np.ndarray, tick: int) -> None:
     neurons, wiring = layer.neurons, layer.wiring
-    for part in range(wiring.blocks):
-        for source in sources:
+    for source in sources:
+        for part in range(wiring.blocks):
             block = unsigned(wiring.window_of_input[source] * wiring.blocks + part)
             gain = lif.efficacies(neurons, layer.synapses.weights, source * wiring.blocks + part)
             # Nothing above twice the threshold outlasts the reset, and this keeps to 32 bits.
