@@ -69,22 +69,29 @@ class Unrolling:
     def power_up(self) -> Terms:
         """Registers have their first values. Memories may hold anything."""
         state = self.free(self.netlist.states)
+        # A register with only some first bits takes the others from an input.
+        terms = self._settled(state | self.free([*self.netlist.inputs.values()]))
         for node, value in self.netlist.initial.items():
             if node not in self.netlist.addresses:
-                state[node] = self._formula(value, {})
+                state[node] = terms[value]
         return state
 
     def clock(self, state: Terms, inputs: Terms) -> tuple[dict[str, str], Terms]:
         """The outputs, and the next state."""
-        netlist, terms = self.netlist, state | inputs
-        for node in netlist.logic:
+        netlist, terms = self.netlist, self._settled(state | inputs)
+        outputs = {name: terms[node] for name, node in netlist.outputs.items()}
+        return outputs, {node: terms[netlist.following.get(node, node)] for node in state}
+
+    def _settled(self, given: Terms) -> Terms:
+        """With a term for all the logic that follows from these states and inputs."""
+        terms = dict(given)
+        for node in self.netlist.logic:
             formula = self._formula(node, terms)
             if formula not in self._names:
                 self._names[formula] = name = f"t{len(self.lines)}"
-                self.lines.append(f"(define-fun {name} () {netlist.sorts[node]} {formula})")
+                self.lines.append(f"(define-fun {name} () {self.netlist.sorts[node]} {formula})")
             terms[node] = self._names[formula]
-        outputs = {name: terms[node] for name, node in netlist.outputs.items()}
-        return outputs, {node: terms[netlist.following.get(node, node)] for node in state}
+        return terms
 
     def _formula(self, node: int, terms: Terms) -> str:
         kind, words = self.netlist.logic[node]

@@ -38,6 +38,12 @@ def test_only_a_fault_that_fades_unseen_is_equivalent(mutant, fade, proved, tmp_
     assert is_equivalent(Netlist(tmp_path / "toy.btor"), mutant, lead=1, fade=fade) == proved
 
 
+def test_a_register_may_have_only_some_first_bits(tmp_path):
+    half_set = "20 const 1 0\n21 input 1\n22 concat 2 20 21\n23 state 2\n24 init 2 23 22\n"
+    (tmp_path / "toy.btor").write_text(TOY + half_set)
+    assert is_equivalent(Netlist(tmp_path / "toy.btor"), 1, lead=1, fade=2)
+
+
 def test_a_sample_of_faults_is_caught(monkeypatch):
     """The sample is too small for the target, and skips the second round for its cost."""
     wrongly_proved = []
