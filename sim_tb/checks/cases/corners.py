@@ -153,6 +153,9 @@ def resets(dice: Dice) -> Scenario:
 def _long_walk(params: Parameters, counter_bits: int, dice: Dice) -> Scenario:
     scenario = Scenario(dice, params, counter_bits=counter_bits)
     walk(scenario, _LONG_CLOCKS)
+    scenario.misuse_bus(thoroughly=True)
+    scenario.check_weights()
+    scenario.show()
     return scenario
 
 

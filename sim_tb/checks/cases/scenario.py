@@ -11,12 +11,15 @@ from eventsim.params.ecg import SAMPLE_BITS
 from eventsim.params.formats import MAX_SLOWDOWN, RANDOM_BITS, RANDOM_MASK, Stage
 from eventsim.params.network import Parameters
 from eventsim.spikes.network import Control
+from eventsim.spikes.simulator import Simulator
 from hdl.registers import definition as regs
 from sim_tb.checks.cases.dice import Dice
 from sim_tb.script import Beat, Pace, Read, Reset, Write
 from sim_tb.script_writer import ScriptWriter
 
 CLOCKS_A_BUS_WORD = 5
+#: Of lessons, those whose label is made the winner. Chance alone would reward too seldom.
+_RIGHT_SHARE = 0.4
 #: Rules that write a weight many times a beat, so that a reset leaves it at any value.
 _REWRITTEN = {Stage.GAIN: ("beta",), Stage.STDP: ("hidden", "inhibitory")}
 
@@ -109,13 +112,17 @@ class Scenario:
         self._writer.check_identity()
         self.enter(self._stage, bypass=self._bypass)
 
-    def misuse_bus(self) -> None:
+    def misuse_bus(self, *, thoroughly: bool = False) -> None:
         """Each access must be refused. The steps that follow show that it changed nothing."""
         dice = self.dice
         near = [register.address for register in regs.REGISTERS] + [b.address for b in self._blocks]
         addresses = [
             *(block.address + block.words for block in self._blocks),
-            *(dice.choice(near) ^ 1 << bit for bit in range(regs.ADDRESS_BITS)),
+            *(
+                address ^ 1 << bit
+                for bit in range(regs.ADDRESS_BITS)
+                for address in (near if thoroughly else [dice.choice(near)])
+            ),
             *near,
         ]
         for address in (address % (1 << regs.ADDRESS_BITS) for address in addresses):
@@ -172,7 +179,10 @@ class Scenario:
             words = levels | dice.array(RANDOM_MASK, levels.shape) << bits & (1 << SAMPLE_BITS) - 1
         else:
             words, levels = self._samples()
-        if label is None:
+        if label is None and self._stage == Stage.REWARD and dice.chance(_RIGHT_SHARE):
+            control = Control(key=self._writer.key)
+            label = Simulator(params, self._writer.weights).run(levels[None], control).winners[0]
+        elif label is None:
             any_label = dice.randint(0, regs.NO_LABEL)
             label = any_label if dice.chance(0.2) else dice.randrange(params.output.classes)
         rows = (words[None], levels[None], np.array([label]))

@@ -17,7 +17,7 @@ from sim_tb.checks.cases.scenario import Scenario
 Actions = list[Callable[[], None]]
 _SHORT_CLOCKS, _LONG_CLOCKS = 30_000, 2_000_000
 _LONG_EVERY = 8
-_SETTLING_CLOCKS = 30_000
+_STAY_CLOCKS = 30_000
 _QUIET_SHARE = 0.1
 _TRIAL_BEATS = 4
 
@@ -52,7 +52,8 @@ def walk(scenario: Scenario, clocks: int) -> None:
     for action in dice.sample(first, len(first)):
         s.pace()
         action()
-    anything: Actions = [*beats * 3, *chores, *upsets, partial(_settle, s)]
+    stays = [partial(_stay, s, stage) for stage in (Stage.INFER, Stage.REWARD)]
+    anything: Actions = [*beats * 3, *chores, *upsets, *stays]
     while s.clocks < clocks:
         s.pace()
         dice.choice(anything)()
@@ -67,11 +68,11 @@ def _show_some(scenario: Scenario, stage: Stage) -> None:
     scenario.check_key()
 
 
-def _settle(scenario: Scenario) -> None:
-    """Enough samples without a restart for a front end to leave its warm-up."""
-    scenario.enter(Stage.INFER, bypass=False)
+def _stay(scenario: Scenario, stage: Stage) -> None:
+    """Enough samples for a front end to leave its warm-up, and for lessons to build up."""
+    scenario.enter(stage, bypass=False)
     spent = 0
-    while spent < _SETTLING_CLOCKS:
+    while spent < _STAY_CLOCKS:
         scenario.show()
         spent += scenario.shown[-1].beat.cycles
 
