@@ -15,7 +15,7 @@ from eventsim.beats.record import locate, segmented
 from eventsim.beats.segment import Beats
 from eventsim.errors import EventsimError
 from eventsim.model.model import Model, load_model
-from eventsim.params.ecg import CHIP_RATE_HZ, RR_UNKNOWN
+from eventsim.params.ecg import CHIP_RATE_HZ, CLASSES, RR_UNKNOWN
 from eventsim.recording import list_records, open_recording
 from eventsim.score.confusion import Score
 from eventsim.spikes.network import Control
@@ -51,6 +51,18 @@ def strips(beats: Beats, gain: float, length_s: float) -> Iterator[Beats]:
     return (Beats(*strip) for strip in zip(*columns, strict=True))
 
 
+def starting_on(records: list[Labelled], name: str) -> Iterator[Labelled]:
+    """Strips of two minutes that do not overlap, each from a beat of this class."""
+    for beats, labels in records:
+        end = 0
+        for first in np.flatnonzero(labels == CLASSES.index(name)):
+            if first >= end:
+                end = int(np.searchsorted(beats.peaks, beats.peaks[first] + 120 * CHIP_RATE_HZ))
+                strip = Beats(*(column[first:end].copy() for column in beats))
+                strip.rr[0] = RR_UNKNOWN
+                yield strip, labels[first:end]
+
+
 def score(model: Model, records: list[Labelled], gain: float, length_s: float) -> Score:
     levels = [
         make_front_end(model.params).levels(strip)
@@ -68,8 +80,11 @@ def main() -> None:
     sources = list_records(parser.parse_args().database)
     records = [read(source, model.params.front_end.decimation) for source in sources]
     print("| Signal | VEB F1 | SVEB F1 |\n|---|---|---|")
-    for name, condition in CONDITIONS.items():
-        result = score(model, records, *condition)
+    results = {name: score(model, records, *condition) for name, condition in CONDITIONS.items()}
+    for first in "NV":
+        chosen = list(starting_on(records, first))
+        results[f"Strips of 2 minutes that start on {first}"] = score(model, chosen, 1, np.inf)
+    for name, result in results.items():
         print(f"| {name} | {result.veb.f1 or 0:.1f} | {result.sveb.f1 or 0:.1f} |")
     started = time.process_time()
     beats = sum(len(make_front_end(model.params).levels(beats)) for beats, _ in records)
