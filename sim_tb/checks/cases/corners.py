@@ -114,7 +114,13 @@ def least(dice: Dice) -> Scenario:
     """One neuron a window, one class, one tick, and weights and levels of one bit."""
     changes = {"ticks": 1, "hidden.neurons": 1, "output.classes": 1, "front_end.level_bits": 1}
     changes |= {"encoder.level_rate": 1} | _both_layers(efficacy_bits=1, fraction_bits=0)
-    return _every_stage(Scenario(dice, _small(changes | _both_layers(threshold=1))), beats=2)
+    params = _small(changes | _both_layers(threshold=1))
+    # Half of all random one-bit weights are 0, and could leave the one output neuron silent.
+    scenario = Scenario(dice, params, _filled(params, 1))
+    scenario.enter(Stage.INFER, bypass=True)
+    scenario.show(np.ones(params.cells, dtype=int))
+    scenario.load(dice.weights(params))
+    return _every_stage(scenario, beats=2)
 
 
 def greatest(dice: Dice) -> Scenario:
