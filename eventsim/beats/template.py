@@ -57,11 +57,12 @@ def _encode(
         if state.mean == 0:
             state.mean = rr << params.mean_shift
         _find_points(params, samples[beat], points)
-        if state.age == 0:
+        premature = _is_premature(params, state, rr)
+        if state.age < params.seed_beats and not premature:
             _start_template(params, points, template, spreads)
         else:
             _compare_shape(params, points, template, spreads, levels[beat])
-            if not _is_premature(params, state, rr):
+            if not premature:
                 _follow_shape(params, state, points, template, spreads)
         _measure_rhythm(params, state, rr, measures)
         for cell, (measure, threshold) in enumerate(rhythm_cells):

@@ -20,6 +20,7 @@ LEAN = Parameters(
         step_shift=8,
         spread_step=1,
         premature_shift=3,
+        seed_beats=3,
         warm_up_beats=31,
         warm_up_step_shift=4,
         warm_up_spread_step=4,

@@ -78,6 +78,8 @@ class Template(Section):
     spread_step: SpreadStep = 1
     #: A beat that is more than 2^-premature_shift early moves neither template nor spreads.
     premature_shift: Shift = 3
+    #: Each of the first beats replaces the template, unless it is premature.
+    seed_beats: Annotated[int, Range(1, 8)] = 1
     #: The first beats take larger steps.
     warm_up_beats: Annotated[int, Range(1, 255)] = 31
     warm_up_step_shift: StepShift = 4
@@ -115,6 +117,8 @@ class Template(Section):
                 f"threshold, and the bias cells. Make that a multiple of window_length "
                 f"({self.window_length}) from {fewest} to {MAX_CELLS}."
             )
+        if self.seed_beats > self.warm_up_beats:
+            raise EventsimError("Template.seed_beats exceeds warm_up_beats. Lower it.")
         if self.rhythm_top >> self.level_bits:
             raise EventsimError("Template.rhythm_top does not fit in level_bits. Lower it.")
 

@@ -1,6 +1,7 @@
 """What the lean front end remembers of a patient: the template, and the spread about it.
 
-Reset clears neither memory. The first beat after it is `fresh`, and overwrites both.
+Reset clears neither memory. What is written while `fresh` replaces a word, and the first beat
+writes every word so.
 """
 
 from typing import Any

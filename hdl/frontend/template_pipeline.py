@@ -37,6 +37,8 @@ class Pipeline(wiring.Component):
         self._sequencer = Sequencer(params)
         self._at = self._sequencer.at
         self._known = Signal()
+        #: The beat replaces the template, and is not compared with it.
+        self._seeds = Signal()
         self._difference = Signal(DIFFERENCE, reset_less=True)
         self._shape, self._spreads = Shape(params), Spreads(params)
         super().__init__(
@@ -98,13 +100,14 @@ class Pipeline(wiring.Component):
         m.d.sync += difference.eq(operand - other)
 
         premature = Signal(reset_less=True)
+        early = self._known & (difference > mean[params.premature_shift :])
         with m.If(at(2, Task.GATE)):
-            m.d.sync += premature.eq(self._known & (difference > mean[params.premature_shift :]))
+            m.d.sync += [premature.eq(early), self._seeds.eq(self._sequencer.may_seed & ~early)]
         return premature
 
     def _drive_memories(self, m: Module, premature: Signal) -> None:
         params, at, shape, spreads = self._params, self._at, self._shape, self._spreads
-        fresh, warm = self._sequencer.fresh, self._sequencer.warm
+        first, warm = self._sequencer.first, self._sequencer.warm
         # The irregularity is kept as the spread of a point after the last.
         reading = Signal(range(params.points + 1))
         writing = Signal.like(reading, reset_less=True)
@@ -112,26 +115,27 @@ class Pipeline(wiring.Component):
             m.d.sync += reading.eq(reading + 1)
         with m.If(at(3, Task.FOLLOW)):
             m.d.sync += reading.eq(0)
-        opens_point = at(2, Task.GATE, Task.AGAINST)
+        opens_point = at(2, Task.MEAN, Task.AGAINST)
         with m.If(opens_point):
             m.d.sync += writing.eq(reading)
         follows_point = at(3, Task.ALONG) & ~premature
         for memory in (shape, spreads):
             m.d.comb += [
-                memory.fresh.eq(fresh),
                 memory.warm.eq(warm),
                 memory.reading.eq(reading),
                 memory.writing.eq(writing),
             ]
         m.d.comb += [
+            shape.fresh.eq(self._seeds),
             shape.read.eq(at(0, Task.ALONG)),
             shape.difference.eq(self._difference),
             shape.start.eq(at(0, Task.SIZE)),
             shape.recount.eq(at(3, Task.GATE) & ~premature),
             shape.write.eq(follows_point),
+            spreads.fresh.eq(Mux(spreads.rhythm, first, self._seeds)),
             spreads.read.eq(opens_point),
             spreads.rhythm.eq(at(3, Task.FOLLOW)),
-            spreads.write.eq(follows_point | at(3, Task.FOLLOW) & (self._known | fresh)),
+            spreads.write.eq(follows_point | at(3, Task.FOLLOW) & (self._known | first)),
         ]
 
     def _compare(self, m: Module) -> Signal:
@@ -180,7 +184,8 @@ class Pipeline(wiring.Component):
                 m.d.comb += right_way.eq(self._known)
             with m.Case(*MEASURE_TASKS):
                 m.d.comb += right_way.eq(self._known & (negative == at(2, Task.LATE)))
-        m.d.sync += applies.eq(Cat(right_way & ~self._sequencer.fresh, applies))
+        muted = Mux(at(2, *SHAPE_TASKS), self._seeds, self._sequencer.first)
+        m.d.sync += applies.eq(Cat(right_way & ~muted, applies))
 
         rhythm = clamped(excess.shift_right(params.rhythm_shift), params.level_bits)
         with m.If(at(4, Task.BIAS)):

@@ -46,10 +46,11 @@ CELL_TASKS = (*SHAPE_TASKS, *MEASURE_TASKS, Task.BIAS)
 def program(params: Template) -> list[tuple[Task, int]]:
     """The task, and a rhythm cell's threshold, issued in each clock, from that of the RR word.
 
-    The opening lasts until the first point is ready. SIZE goes with the first sample.
+    The opening lasts until the first point is ready. SIZE goes with the first sample, and GATE
+    is two clocks ahead of the first point, which needs its answer.
     """
     skipped = [Task.IDLE] * 2 * params.skipped_points
-    opening = [(task, 0) for task in (Task.IDLE, Task.SIZE, *skipped, Task.MEAN, Task.GATE)]
+    opening = [(task, 0) for task in (Task.IDLE, Task.SIZE, *skipped, Task.GATE, Task.MEAN)]
     shape = [(task, 0) for task in SHAPE_TASKS] * params.points
     rhythm = [(Task[measure.name], threshold) for measure, threshold in params.rhythm_cells]
     return [*opening, *shape, *rhythm, (Task.FOLLOW, 0)]
@@ -63,8 +64,9 @@ class Sequencer(wiring.Component):
     threshold: Out(signed(8))
     takes_word: Out(1, init=1)
     takes_rr: Out(1)
-    #: The beat is the first since reset, or is one of the warm-up.
-    fresh: Out(1)
+    #: The beat is the first since reset, may seed the template, or is one of the warm-up.
+    first: Out(1)
+    may_seed: Out(1)
     warm: Out(1)
 
     def __init__(self, params: Template) -> None:
@@ -82,7 +84,8 @@ class Sequencer(wiring.Component):
         age = Signal(range(params.warm_up_beats + 1))
         m.d.comb += [
             self.takes_rr.eq(clock == 0),
-            self.fresh.eq(age == 0),
+            self.first.eq(age == 0),
+            self.may_seed.eq(age.matches(*range(params.seed_beats))),
             self.warm.eq(age != params.warm_up_beats),
         ]
         m.d.sync += [tasks[stage].eq(tasks[stage - 1]) for stage in range(1, _STAGES)]

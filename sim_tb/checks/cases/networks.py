@@ -35,7 +35,7 @@ SMALL_PAPER = Parameters(
     ).changed(_RATES),
 )
 SMALL_LEAN = Parameters(
-    front_end=Template(warm_up_beats=5),
+    front_end=Template(seed_beats=3, warm_up_beats=5),
     ticks=11,
     encoder=Encoder(process="regular", level_rate=1 / 7, bias_rate=0),
     gaussian=None,

@@ -106,6 +106,21 @@ def test_an_irregular_rhythm_takes_the_surprise_out_of_an_early_beat():
     assert uneven[MEASURES == Measure.IRREGULAR].sum() > steady[MEASURES == Measure.IRREGULAR].sum()
 
 
+@pytest.mark.parametrize("odd", [0, 1, 2])
+def test_an_early_odd_beat_among_the_first_does_not_become_the_template(odd):
+    shapes, rr = [NORMAL] * 6 + [WIDE], [RR_UNKNOWN] + [300] * 5 + [200]
+    shapes[odd], rr[odd + 1] = WIDE, 400
+    if odd:
+        rr[odd] = 200
+    found = shape_levels(shapes, rr=rr)
+    assert found[3:6].max() <= 2
+    assert found[6] > ODD
+
+
+def test_a_premature_beat_is_compared_even_while_the_template_is_seeded():
+    assert shape_levels([NORMAL, NORMAL, WIDE], rr=[RR_UNKNOWN, 300, 200])[2] > ODD
+
+
 def test_bigeminy_that_opens_on_the_odd_beat_still_finds_the_usual_shape():
     settled = shape_levels([WIDE, NORMAL] * 100, rr=[200, 400])[140:]
     assert settled[::2].min() > ODD
@@ -137,6 +152,7 @@ def test_windows_are_named():
         ({"bias_cells": 5}, "multiple of window_length"),
         ({"points": 2, "skipped_points": 0}, "from 56 to 256"),
         ({"points": 28}, "has 31 points"),
+        ({"warm_up_beats": 2}, "seed_beats exceeds"),
         ({"rhythm_top": 8}, "level_bits"),
     ],
 )
