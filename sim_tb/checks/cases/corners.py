@@ -27,7 +27,7 @@ _SMALL = Parameters(
     hidden=Hidden(neurons=3, neuron=Neuron(threshold=700)),
     output=Output(classes=3, neuron=Neuron(threshold=300)),
 )
-_LONG_CLOCKS = 1_200_000
+_LONG_CLOCKS = 2_000_000
 
 
 def _small(changes: dict[str, Any]) -> Parameters:

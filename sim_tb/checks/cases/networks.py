@@ -12,6 +12,8 @@ from eventsim.params.template import Template
 COUNTER_BITS = 9
 _RATES = {"a_reward_plus": 0.9, "a_reward_minus": 0.3, "a_punish_plus": 0.2, "a_punish_minus": 0.7}
 _STDP = {"a_plus": 0.09, "a_minus": 0.05, "tau_ticks": 3, "gamma_max": 5}
+#: Enough for a busy input's trace to fill its word.
+_LONG_TRACE = {"a_plus": 0.15, "tau_ticks": 14}
 _INHIBITION = Inhibition(b_minus=0.1, b_plus=0.15, lambda_ticks=2, dropout=0.3, strength_shift=1)
 _WIDTHS = {"efficacy_bits": 5, "fraction_bits": 2}
 
@@ -42,7 +44,7 @@ SMALL_LEAN = Parameters(
     hidden=Hidden(
         neurons=2,
         neuron=Neuron(threshold=37, tau_ticks=None, reset="subtract").changed(_WIDTHS),
-        stdp=Stdp(forgetting_shift=4).changed(_STDP),
+        stdp=Stdp(forgetting_shift=4).changed(_STDP | _LONG_TRACE),
         inhibition=_INHIBITION,
     ),
     output=Output(

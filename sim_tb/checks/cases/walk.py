@@ -19,6 +19,7 @@ _SHORT_CLOCKS, _LONG_CLOCKS = 30_000, 2_000_000
 _LONG_EVERY = 8
 _STAY_CLOCKS = 30_000
 _QUIET_SHARE = 0.1
+_RELOAD_SHARE = 0.3
 _TRIAL_BEATS = 4
 
 
@@ -52,7 +53,7 @@ def walk(scenario: Scenario, clocks: int) -> None:
     for action in dice.sample(first, len(first)):
         s.pace()
         action()
-    stays = [partial(_stay, s, stage) for stage in (Stage.INFER, Stage.REWARD)]
+    stays = [partial(_stay, s, stage) for stage in (Stage.INFER, Stage.STDP, Stage.REWARD)]
     anything: Actions = [*beats * 3, *chores, *upsets, *stays]
     while s.clocks < clocks:
         s.pace()
@@ -73,6 +74,9 @@ def _stay(scenario: Scenario, stage: Stage) -> None:
     scenario.enter(stage, bypass=False)
     spent = 0
     while spent < _STAY_CLOCKS:
+        # Left alone, STDP drives weights to the ends of their range, where a wrong step is lost.
+        if stage == Stage.STDP and scenario.dice.chance(_RELOAD_SHARE):
+            scenario.load()
         scenario.show()
         spent += scenario.shown[-1].beat.cycles
 
