@@ -1,5 +1,10 @@
 // Clocks the core and moves whole transactions, so that Python wakes for beats and not for cycles.
 // Python fills in a command, raises `ticket`, and sleeps until `served` has caught up.
+`ifdef VERILATOR
+`ifndef WAVEFORM
+`define PULSED_CLOCK
+`endif
+`endif
 module harness;
   localparam [1:0] BEAT = 0, READ = 1, WRITE = 2;
   localparam [2:0] IDLE = 0, SEND = 1, AWAIT = 2, BUS = 3, RESET = 4, FINISH = 5;
@@ -7,7 +12,13 @@ module harness;
   localparam [17:0] STATUS = 6;
 
   reg clk = 0;
+`ifdef PULSED_CLOCK
+  // A falling edge with a time step of its own would cost a fifth of the run.
+  always #10 clk <= 1;
+  always @(posedge clk) clk <= 0;
+`else
   always #5 clk = ~clk;
+`endif
 
   // Set by Python.
   reg [31:0] ticket /*verilator public_flat_rw*/ = 0;

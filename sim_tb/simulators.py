@@ -97,6 +97,8 @@ def _cocotb_environment(
         # By default cocotb has pytest rewrite every module imported, which takes seconds.
         "COCOTB_REWRITE_ASSERTION_FILES": f"{test_module.rpartition('.')[2]}.py",
         "COCOTB_TRUST_INERTIAL_WRITES": str(int(simulator == "verilator")),
+        # NumPy's idle threads would spin on the cores of other simulators.
+        "OPENBLAS_NUM_THREADS": "1",
         **os.environ,
         "GPI_USERS": f"{libpython};{config.pygpi_entry_point()}",
         "PYGPI_PYTHON_BIN": sys.executable,
