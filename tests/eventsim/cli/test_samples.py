@@ -62,7 +62,9 @@ def test_gaps_are_reported_and_make_no_beat_and_no_s(classify):
     assert stretches == [(8, 10), (18, 22)]
     assert any("unreadable" in warning for warning in summary["warnings"])
     assert not any(((times_s > start) & (times_s < stop)).any() for start, stop in stretches)
-    assert len(labels) > 30 and "S" not in labels
+    assert len(labels) > 30 and "S" not in labels[times_s > 8]
+    before = labels[times_s < 8]
+    assert before.tolist() == classify("233-clean.csv")[2][: len(before)].tolist()
 
 
 def test_polar_beats_agree_with_its_own_intervals(classify, inputs):
