@@ -19,6 +19,7 @@ from eventsim.jobs.protocol import Protocol
 from eventsim.parallel import Workers
 from eventsim.params.network import Parameters
 from eventsim.params.profiles import with_changes
+from eventsim.params.stable import stable_dict
 from eventsim.progress import Progress, quiet
 from eventsim.recording import Recording
 from eventsim.score.energy import EnergyModel
@@ -90,7 +91,7 @@ def _point(base: Parameters, changes: dict[str, Any], conditions: str, folder: P
     except EventsimError as error:
         return Point(changes, error=str(error))
     # The letter keeps a spreadsheet from reading the name as a number.
-    name = "p" + checksum([conditions, params.to_dict()])[:_NAME_DIGITS]
+    name = "p" + checksum([conditions, stable_dict(params)])[:_NAME_DIGITS]
     point = Point(changes, params, name, folder / "profiles" / f"{name}.json")
     with suppress(EventsimError):  # A missing or damaged result is worked out again.
         saved = read_document(_result_file(folder, point), "a result")

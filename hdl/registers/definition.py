@@ -9,9 +9,11 @@ import zlib
 from dataclasses import dataclass
 from typing import Literal
 
+from eventsim.documents import respelt
 from eventsim.model.weights import weight_formats
 from eventsim.params.formats import MAX_SLOWDOWN, RANDOM_BITS, Stage
 from eventsim.params.network import LifCoreParameters, Parameters
+from eventsim.params.stable import stable_dict
 
 WORD_BITS = 32
 #: The registers, and then each memory of weights, have a region of this many address bits.
@@ -144,17 +146,10 @@ def weight_blocks(params: Parameters | LifCoreParameters) -> list[WeightBlock]:
 
 def layout_checksum(params: Parameters | LifCoreParameters) -> int:
     """Equal for two networks if one's chip can run the other's weights."""
-
-    def built_in(section: dict) -> dict:
-        return {
-            name: built_in(value) if isinstance(value, dict) else _number(value)
-            for name, value in section.items()
-            if name != "schedule" and not name.startswith("initial_weight")
-        }
-
-    return zlib.crc32(json.dumps(built_in(params.to_dict()), sort_keys=True).encode())
+    # Respelt, as 20 and 20.0 make the same chip.
+    built_in = respelt(stable_dict(params, ignore=_only_trains))
+    return zlib.crc32(json.dumps(built_in, sort_keys=True).encode())
 
 
-def _number(value: object) -> object:
-    """20 and 20.0 make the same chip."""
-    return int(value) if isinstance(value, float) and value.is_integer() else value
+def _only_trains(name: str) -> bool:
+    return name == "schedule" or name.startswith("initial_weight")
