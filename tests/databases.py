@@ -45,3 +45,19 @@ def write_patient(folder, name, seed, *, minutes=6, length=None, relabel=None):
         samples, classes = relabel(samples, classes)
     wfdb.wrann(name, "atr", samples, [CLASSES[label] for label in classes], write_dir=str(folder))
     return folder / name
+
+
+def write_rhythms(folder, name, marks, seed=0):
+    """A minute with no beat labels. `marks` gives the note of the rhythm mark at each sample."""
+    record = write_patient(folder, name, seed, minutes=1)
+    symbols, notes = ["+"] * len(marks), list(marks.values())
+    wfdb.wrann(name, "atr", np.array(list(marks)), symbols, aux_note=notes, write_dir=str(folder))
+    return record
+
+
+def write_strips(folder, labels):
+    """Half a minute for each name in `labels`, and their REFERENCE.csv."""
+    for seed, name in enumerate(labels):
+        write_patient(folder, name, seed, minutes=0.5).with_suffix(".atr").unlink()
+    (folder / "REFERENCE.csv").write_text("".join(f"{name},{labels[name]}\n" for name in labels))
+    return folder

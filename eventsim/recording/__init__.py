@@ -2,9 +2,12 @@
 
 from eventsim.recording.annotations import Annotations
 from eventsim.recording.chip import chip_chunks
+from eventsim.recording.noise import generated_noise
 from eventsim.recording.opening import open_recording
+from eventsim.recording.patients import patient_of
 from eventsim.recording.physionet import list_records
 from eventsim.recording.recording import Recording, from_array
+from eventsim.recording.stretches import stretch_kinds
 from eventsim.recording.synthetic import synthetic_patient
 from eventsim.recording.unreadable import Unreadable
 
@@ -14,7 +17,10 @@ __all__ = [
     "Unreadable",
     "chip_chunks",
     "from_array",
+    "generated_noise",
     "list_records",
     "open_recording",
+    "patient_of",
+    "stretch_kinds",
     "synthetic_patient",
 ]

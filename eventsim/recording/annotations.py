@@ -1,7 +1,8 @@
-"""Reference beats, in AAMI's classes."""
+"""Reference beats, in AAMI's classes, and the rhythms that they lie in."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,14 @@ _SYMBOLS_OF_CLASS = {"N": "NLRejB", "S": "AaJSn", "V": "VEr", "F": "F", "Q": "/f
 CLASS_OF_SYMBOL = {
     symbol: CLASSES.index(name) for name, symbols in _SYMBOLS_OF_CLASS.items() for symbol in symbols
 }
+
+
+class Episode(NamedTuple):
+    """Samples from `start` up to but not including `stop`."""
+
+    start: int
+    stop: int
+    name: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +32,8 @@ class Annotations:
     classes: np.ndarray
     #: The (start, stop) samples of each episode of ventricular flutter.
     flutter: list[tuple[int, int]] = field(default_factory=list)
+    #: In order of time, named as in WFDB's rhythm marks less the bracket: "N", "VT", "AFIB".
+    rhythms: list[Episode] = field(default_factory=list)
 
 
 def from_symbols(samples: np.ndarray, symbols: Sequence[str], length: int) -> Annotations:
@@ -44,3 +55,14 @@ def from_symbols(samples: np.ndarray, symbols: Sequence[str], length: int) -> An
     if onset is not None and onset < length:
         flutter.append((onset, length))
     return Annotations(samples[is_beat], classes[is_beat], flutter)
+
+
+def episodes(onsets: Sequence[tuple[int, str]], length: int) -> list[Episode]:
+    """Each rhythm holds from its (sample, name) until the next, or the recording's end."""
+    onsets = sorted(onsets, key=lambda onset: onset[0])
+    edges = [min(max(sample, 0), length) for sample, _ in onsets] + [length]
+    return [
+        Episode(edges[index], edges[index + 1], name)
+        for index, (_, name) in enumerate(onsets)
+        if edges[index] < edges[index + 1]
+    ]

@@ -1,12 +1,13 @@
 """Reference beats from a WFDB annotation file or from text."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
-from eventsim.recording.annotations import CLASS_OF_SYMBOL, Annotations, from_symbols
+from eventsim.recording.annotations import CLASS_OF_SYMBOL, Annotations, episodes, from_symbols
 from eventsim.recording.channel import Channel, reading, warn
 from eventsim.recording.text.lines import text_encoding
 from eventsim.recording.text.marks import read_text_marks
@@ -20,9 +21,10 @@ def read_labels(path: Path, channel: Channel, rate_hz: float) -> Annotations:
             raise EventsimError(f"{path} is not a file. Give --labels a file of beat labels.")
         limits.check_size(path, limits.MAX_LABEL_BYTES, "Check that it holds beat labels.")
         if path.suffix == ".atr" or text_encoding(path) is None:
-            positions, symbols = _read_wfdb_marks(path, channel, rate_hz)
+            positions, symbols, rhythms = _read_wfdb_marks(path, channel, rate_hz)
         else:
             positions, symbols = read_text_marks(path, channel, rate_hz)
+            rhythms = {}
     samples = np.rint(np.clip(positions, -1, channel.length))
     annotations = from_symbols(samples, symbols, channel.length)
 
@@ -34,10 +36,13 @@ def read_labels(path: Path, channel: Channel, rate_hz: float) -> Annotations:
                 "together, and that times count from the recording's start."
             )
         warn(f"{outside} of the {beats} beats in {path.name} lie outside the recording.")
-    return annotations
+    onsets = [(int(samples[index]), name) for index, name in rhythms.items()]
+    return replace(annotations, rhythms=episodes(onsets, channel.length))
 
 
-def _read_wfdb_marks(path: Path, channel: Channel, rate_hz: float) -> tuple[np.ndarray, list[str]]:
+def _read_wfdb_marks(
+    path: Path, channel: Channel, rate_hz: float
+) -> tuple[np.ndarray, list[str], dict[int, str]]:
     marks = parse_marks(path.read_bytes())
     if marks is None:
         raise EventsimError(
@@ -48,4 +53,4 @@ def _read_wfdb_marks(path: Path, channel: Channel, rate_hz: float) -> tuple[np.n
     if ticks_hz is None and path.with_suffix(".hea").is_file():
         ticks_hz = read_header(path.with_suffix(".hea")).frames_hz
     scale = (channel.rate_hz or rate_hz) / ticks_hz if ticks_hz else channel.samples_per_frame
-    return marks.ticks * scale, marks.symbols
+    return marks.ticks * scale, marks.symbols, marks.rhythms

@@ -10,6 +10,7 @@ from eventsim.recording.labels import read_labels
 from eventsim.recording.npy import NPY_MARK, read_npy
 from eventsim.recording.physionet import find_record
 from eventsim.recording.recording import Recording
+from eventsim.recording.strip_labels import strip_label
 from eventsim.recording.text.signal import read_text
 from eventsim.recording.units import in_millivolts
 from eventsim.recording.wfdb_record import read_wfdb
@@ -54,6 +55,7 @@ def open_recording(
         read=read,
         annotations=None if labels is None else read_labels(Path(labels), channel, rate_hz),
         clock_jumps=channel.clock_jumps,
+        strip_label=strip_label(path) if _is_header(path) else None,
     )
 
 

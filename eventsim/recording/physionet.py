@@ -19,6 +19,7 @@ from eventsim.recording.wfdb_record import channel_of
 
 _DATABASE = re.compile(r"[a-z0-9][a-z0-9-]*")
 _RECORD = re.compile(_DATABASE.pattern + r"(/[A-Za-z0-9_-]+)+")
+_NEVER_DOWNLOADED = ("vfdb", "cinc2017", "cpsc2021")
 _ANSWER_TIMEOUT_S = 15.0
 _DOWNLOAD_TIMEOUT_S = 900.0
 
@@ -29,14 +30,18 @@ def find_record(name: str) -> Path | None:
     """The header of a PhysioNet record, or None if `name` does not name one."""
     if not _RECORD.fullmatch(name):
         return None
-    for root in _roots():
-        if (header := root / f"{name}.hea").is_file():
-            return header
+    if header := local_record(name):
+        return header
     if Path(name.partition("/")[0]).exists():
         return None  # A mistyped path into a local folder is no reason to go online.
     header = cache_folder("physionet") / f"{name}.hea"
     _download(name, header)
     return header
+
+
+def local_record(name: str) -> Path | None:
+    """The header of a PhysioNet record, if EVENTSIM_DATA or the cache holds it."""
+    return next(filter(Path.is_file, (root / f"{name}.hea" for root in _roots())), None)
 
 
 def list_records(source: str | Path) -> list[str]:
@@ -74,6 +79,11 @@ def _published_records(database: str) -> list[str]:
     """The cache may hold only some records, so it keeps the database's own list of them."""
     index = cache_folder("physionet") / database / "RECORDS"
     if not index.is_file():
+        if database in _NEVER_DOWNLOADED:
+            raise EventsimError(
+                f"{database} is not on this computer, and eventsim does not download it. "
+                "Name its folder, or set EVENTSIM_DATA to the folder that holds that one."
+            )
         import wfdb
 
         listed = _online(database, lambda: wfdb.get_record_list(database), _ANSWER_TIMEOUT_S)

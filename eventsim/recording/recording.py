@@ -33,6 +33,8 @@ class Recording:
     annotations: Annotations | None = field(default=None, repr=False)
     #: The (start, stop) samples that are missing because the file's clock jumped.
     clock_jumps: tuple[tuple[int, int], ...] = ()
+    #: Of the whole recording: N normal, A atrial fibrillation, O another rhythm, or ~ noisy.
+    strip_label: str | None = None
 
     @property
     def duration_s(self) -> float:

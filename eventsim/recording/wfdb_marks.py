@@ -11,6 +11,7 @@ _SKIP, _TEXT = 59, 63
 _TICK_BITS = 10
 _RATE_NOTE = re.compile(r"## time resolution: (\d{1,9}(?:\.\d*)?)")
 _DEFINITION_NOTE = re.compile(r"(\d\d?) (\S+)")
+_RHYTHM_NOTE = re.compile(r"\(([!-~]+)")
 
 
 class Marks(NamedTuple):
@@ -18,12 +19,15 @@ class Marks(NamedTuple):
     symbols: list[str]
     #: None if the ticks are the record's frames.
     ticks_hz: float | None
+    #: By the index of each rhythm mark, the rhythm that starts there.
+    rhythms: dict[int, str]
 
 
 def parse_marks(content: bytes) -> Marks | None:
     """The marks of a file, or None if it is cut short or of some other kind."""
     words = np.frombuffer(content, "<u2", len(content) // 2).tolist()
     ticks, codes, opening_notes = [], [], []
+    rhythms = {}
     tick = at = 0
     while at < len(words) and words[at]:
         code, value = divmod(words[at], 1 << _TICK_BITS)
@@ -37,8 +41,11 @@ def parse_marks(content: bytes) -> Marks | None:
             tick += int.from_bytes(field[2:] + field[:2], "little", signed=True)
             at += 2
         elif code == _TEXT:
+            note = content[2 * at : 2 * at + value].decode("latin-1")
             if tick == 0:
-                opening_notes.append(content[2 * at : 2 * at + value].decode("latin-1"))
+                opening_notes.append(note)
+            if codes[-1:] == [_SYMBOLS.index("+")] and (rhythm := _RHYTHM_NOTE.match(note)):
+                rhythms[len(codes) - 1] = rhythm[1]
             at += (value + 1) // 2
     if at >= len(words) or any(words[at:]):
         return None
@@ -52,4 +59,5 @@ def parse_marks(content: bytes) -> Marks | None:
                 ticks_hz = float(rate[1]) or None
         elif defining and (definition := _DEFINITION_NOTE.match(note)):
             symbol_of_code[int(definition[1])] = definition[2]
-    return Marks(np.array(ticks, np.int64), [symbol_of_code.get(c, " ") for c in codes], ticks_hz)
+    symbols = [symbol_of_code.get(code, " ") for code in codes]
+    return Marks(np.array(ticks, np.int64), symbols, ticks_hz, rhythms)
