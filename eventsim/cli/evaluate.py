@@ -1,23 +1,26 @@
 """Score a network on a database of annotated records.
 
 Each record's model learns from the pool and the first five minutes, and is tested on the rest.
+With --new-user, a model that has no label of the record is tested from the first beat.
 """
 
 import re
+import warnings
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from eventsim.cli import options, tables
+from eventsim.cli import evaluation_tables, options
 from eventsim.cli.terminal import Outcome, Terminal
-from eventsim.errors import EventsimError
-from eventsim.params.ecg import CLASSES
+from eventsim.errors import EventsimError, EventsimWarning
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "folder", metavar="DIR", help="a folder of WFDB records, or a PhysioNet name such as mitdb"
+        "folder",
+        metavar="DIR",
+        help="a folder of WFDB records, a PhysioNet name such as mitdb, or `noise`",
     )
     parser.add_argument(
         "--records",
@@ -39,6 +42,17 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     options.add_peaks(parser, "annotated")
     parser.add_argument("--no-patient-labels", action="store_true", help="use the pool alone")
+    parser.add_argument(
+        "--new-user",
+        action="store_true",
+        help="no labels, detected peaks, from the first beat; by default with the shipped model",
+    )
+    parser.add_argument(
+        "--strips",
+        type=float,
+        metavar="SECONDS",
+        help="cut each record into strips that start from reset (implies --new-user)",
+    )
     parser.add_argument("--noise", metavar="KIND", help="add nstdb's em, bw or ma after 5:00")
     parser.add_argument("--snr", type=float, metavar="DB", help="of that noise")
     parser.add_argument("--ablate", action="store_true", help="also score the network less a part")
@@ -63,6 +77,8 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
     params = options.read_profile(arguments, start)
     if arguments.ablate and start:
         raise EventsimError("An ablation is trained afresh. Give --ablate or --from.")
+    if arguments.peaks == "annotated" and (arguments.new_user or arguments.strips is not None):
+        raise EventsimError("A new user has no annotated peaks. Leave out --peaks.")
     if arguments.report:
         _protect_inputs(arguments)
     score = partial(
@@ -77,14 +93,21 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
         start=start,
         noise=arguments.noise,
         snr_db=arguments.snr,
+        new_user=arguments.new_user,
+        strips_s=arguments.strips,
         energy=options.read_energy(arguments),
         jobs=arguments.jobs,
         scheduler=arguments.scheduler,
         progress=terminal.progress,
     )
-    evaluation = score(profile=params, predictions=arguments.predictions)
+    # Without a network of their own choosing, a new user gets the shipped model.
+    chosen = arguments.profile is not None or arguments.set or arguments.ablate
+    evaluation = score(profile=params if chosen else None, predictions=arguments.predictions)
+    if arguments.peaks == "annotated" and evaluation.new_user:
+        message = f"{arguments.folder} has no annotated peaks, so they were detected."
+        warnings.warn(message, EventsimWarning, stacklevel=1)
     summary = evaluation.to_dict()
-    _show(terminal, summary)
+    evaluation_tables.show(terminal, summary)
     if arguments.report:
         terminal.progress("Writing the report", 0, None)
         evaluation.write_report(arguments.report)
@@ -95,11 +118,7 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
         variants = ablations(params).items()
         summary["ablations"] = {name: score(profile=each).summary() for name, each in variants}
         rows = {"whole network": summary} | summary["ablations"]
-        terminal.table(
-            "Ablations",
-            ["", *tables.HEADLINE],
-            [[name, *tables.headline(row)] for name, row in rows.items()],
-        )
+        evaluation_tables.compare(terminal, "Ablations", rows)
     return Outcome(summary)
 
 
@@ -107,35 +126,8 @@ def _protect_inputs(arguments: Namespace) -> None:
     """A file of any record under test or in the pool lies beside a header of the same name."""
     header = arguments.report.with_suffix(".hea")
     record = str(header) if header.is_file() else None
+    if arguments.report.name.lower() == "reference.csv" and arguments.report.is_file():
+        raise EventsimError(f"{arguments.report} holds labels, and would be lost. Name another.")
     options.refuse_to_overwrite_inputs(
         Namespace(record=record, **vars(arguments)), arguments.report
     )
-
-
-def _show(terminal: Terminal, summary: tables.Summary) -> None:
-    records, seeds = summary["records"], summary["seeds"]
-    which = f"seed {seeds[0]}" if len(seeds) == 1 else f"means of {len(seeds)} seeds"
-    found = "detected" if summary["peaks"] == "detect" else "annotated"
-    terminal.say(f"{len(records)} records from 5:00 on, {found} peaks, {which}")
-    terminal.table(
-        "By record",
-        ["Record", "Beats", "V", "S", *tables.HEADLINE],
-        [
-            [name, row["beats"], _count(row, "V"), _count(row, "S"), *tables.headline(row)]
-            for name, row in records.items()
-        ],
-    )
-    tables.show_score(terminal, summary)
-    tables.show_cost(terminal, summary)
-    if len(seeds) > 1:
-        rows = {"mean": summary, **summary["range"]}
-        terminal.table(
-            "Over the seeds",
-            ["", *tables.HEADLINE],
-            [[name, *tables.headline(row)] for name, row in rows.items()],
-        )
-
-
-def _count(score: tables.Summary, name: str) -> int:
-    row = CLASSES.index(name)
-    return round(sum(score["confusion"][row]) + score["missed_beats"][row])

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 Summary = Mapping[str, Any]
 _STRETCHES_SHOWN = 10
 _SIDES = ("golden", "rtl")
-HEADLINE = ("Accuracy", "VEB acc.", "VEB F1", "SVEB F1", "µJ a beat")
+HEADLINE = ("Accuracy", "VEB acc.", "VEB F1", "SVEB F1", "F F1", "µJ a beat")
 
 
 def clock(seconds: float) -> str:
@@ -33,7 +33,8 @@ def by_class(counts: Mapping[str, int]) -> str:
 def headline(summary: Summary) -> list[object]:
     """The columns of HEADLINE."""
     veb, sveb, energy = summary["veb"], summary["sveb"], summary["energy_uj_per_beat"]
-    return [summary["accuracy"], veb["accuracy"], veb["f1"], sveb["f1"], microjoules(energy)]
+    f_f1 = summary.get("f", {}).get("f1")  # A sweep may resume from results saved without it.
+    return [summary["accuracy"], veb["accuracy"], veb["f1"], sveb["f1"], f_f1, microjoules(energy)]
 
 
 def show_recording(terminal: Terminal, recording: Recording) -> None:
@@ -60,9 +61,12 @@ def show_score(terminal: Terminal, score: Summary) -> None:
         [
             ["VEB", *score["veb"].values()],
             ["SVEB", *score["sveb"].values()],
+            ["F", *score["f"].values()],
             ["Five classes", score["accuracy"], *[""] * len(figures[1:])],
         ],
     )
+    if score["real_called_q"] is not None:
+        terminal.say(f"Real N, S and V beats called Q: {score['real_called_q']:.2f} %")
 
 
 def show_cost(terminal: Terminal, cost: Summary) -> None:

@@ -49,6 +49,8 @@ class Classification:
     scored_from_s: float = 0
     #: How many of the recording's beats come before these.
     first_beat: int = 0
+    #: The samples at which the recording was cut into strips, each classified from reset.
+    cuts: tuple[int, ...] = field(default=(), repr=False)
 
     @property
     def times_s(self) -> np.ndarray:
@@ -65,7 +67,7 @@ class Classification:
         if not has_beats(self.recording):
             return None
         return score_beats(
-            self.recording, self.samples, self.classes, self.peaks, self.scored_from_s
+            self.recording, self.samples, self.classes, self.peaks, self.scored_from_s, self.cuts
         )
 
     def write_csv(self, path: str | Path) -> None:

@@ -10,14 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from eventsim.beats.record import TRAINING_S, Peaks, choose_peaks
+from eventsim.beats.record import TRAINING_S, Peaks, choose_peaks, has_beats
 from eventsim.errors import EventsimError, EventsimWarning
 from eventsim.files import atomic_path
+from eventsim.jobs.cautions import cautions
 from eventsim.jobs.classification import Classification
+from eventsim.jobs.databases import recordings_to_test
 from eventsim.jobs.noise import MAX_SNR_DB, open_noise
-from eventsim.jobs.protocol import Protocol, recordings_to_test
+from eventsim.jobs.protocol import Protocol
 from eventsim.jobs.training import parameters_for
-from eventsim.model.model import Model
+from eventsim.model.model import Model, load_model
 from eventsim.outputs.beats import write_beat_table
 from eventsim.parallel import Workers
 from eventsim.params.profiles import ProfileSource
@@ -25,10 +27,13 @@ from eventsim.progress import Progress, quiet
 from eventsim.score.confusion import Score
 from eventsim.score.cost import Cost
 from eventsim.score.energy import EnergyModel
-from eventsim.training.plan import check_seed, pool_held, weakness
+from eventsim.score.stretches import pooled_figures, tally
+from eventsim.training.plan import by_class, check_seed
 from eventsim.training.pool import SYNTHETIC, default_pool, pool_recordings
 
 MAX_SEEDS = 1000
+#: A shorter strip is over before the detector has found its first few beats.
+MIN_STRIP_S = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +42,9 @@ class Evaluation:
     results: dict[int, list[Classification]] = field(repr=False)
     #: What a reader of the report must know to judge the figures.
     _notices: Sequence[str] = field(default=(), repr=False)
+    #: Whether this is the new user's protocol, and the length of its strips if it has any.
+    new_user: bool = False
+    strips_s: float | None = None
 
     def score(self, seed: int | None = None) -> Score:
         """Pooled over the records, for one seed or by default the first."""
@@ -48,19 +56,32 @@ class Evaluation:
     def _of(self, seed: int | None) -> list[Classification]:
         return self.results[next(iter(self.results)) if seed is None else seed]
 
+    def _figures(self, results: Sequence[Classification]) -> dict[str, Any]:
+        figures = _pooled(results).to_dict() | Cost.total([each.cost for each in results]).to_dict()
+        if not self.new_user:
+            return figures
+        tallies = [tally(each.recording, each.samples, each.classes, each.cuts) for each in results]
+        classes = by_class(np.concatenate([each.classes for each in results]))
+        return figures | {"classes": classes, "stretches": pooled_figures(tallies)}
+
     def summary(self) -> dict[str, Any]:
         """The pooled figures as means over the seeds, with their range."""
-        by_seed = [_figures(results) for results in self.results.values()]
+        by_seed = [self._figures(results) for results in self.results.values()]
         spread = {"min": _across(by_seed, min), "max": _across(by_seed, max)}
         return _across(by_seed, fmean) | {"seeds": list(self.results), "range": spread}
 
     def to_dict(self) -> dict[str, Any]:
         """What `eventsim evaluate --json` prints."""
         records = {
-            results[0].recording.name: _across([_figures([each]) for each in results], fmean)
+            results[0].recording.name: _across([self._figures([each]) for each in results], fmean)
             for results in zip(*self.results.values(), strict=True)
         }
-        return self.summary() | {"peaks": self._of(None)[0].peaks, "records": records}
+        return self.summary() | {
+            "peaks": self._of(None)[0].peaks,
+            "new_user": self.new_user,
+            "strips_s": self.strips_s,
+            "records": records,
+        }
 
     def write_predictions(self, folder: str | Path) -> None:
         """`<record>.csv` for each record; with several seeds, under `seed-<seed>/`."""
@@ -79,11 +100,7 @@ class Evaluation:
 
 
 def _pooled(results: Sequence[Classification]) -> Score:
-    return Score(np.sum([result.score.matrix for result in results if result.score], axis=0))
-
-
-def _figures(results: Sequence[Classification]) -> dict[str, Any]:
-    return _pooled(results).to_dict() | Cost.total([each.cost for each in results]).to_dict()
+    return Score.total([result.score for result in results if result.score])
 
 
 def _across(values: Sequence[Any], combine: Callable[[list[float]], float]) -> Any:
@@ -111,6 +128,8 @@ def evaluate(
     start: Model | None = None,
     noise: str | None = None,
     snr_db: float | None = None,
+    new_user: bool = False,
+    strips_s: float | None = None,
     energy: EnergyModel | None = None,
     predictions: str | Path | None = None,
     jobs: int | None = None,
@@ -121,6 +140,11 @@ def evaluate(
 
     `folder` holds WFDB records, or is a PhysioNet name such as "mitdb". `seed` may be several.
     `start` is adapted in place of training. `noise` is "em", "bw" or "ma", added at `snr_db`.
+
+    A `new_user` gives no labels, and is tested from the first beat, on detected peaks whatever
+    `peaks` says. The model is `start`, or is trained if `pool` or `profile` is given, or is the
+    shipped one. `strips_s` cuts each record into strips that start from reset. It implies a new
+    user, and so does a database without beat labels, such as "vfdb" or "noise".
     """
     params, workers = parameters_for(profile, start, pool), Workers(jobs, scheduler)
     protocol = make_protocol(
@@ -134,18 +158,23 @@ def evaluate(
         start=start,
         noise=noise,
         snr_db=snr_db,
+        new_user=new_user or None,
+        strips_s=strips_s,
+        train=pool is not None or profile is not None,
         energy=energy,
         progress=progress,
     )
+    if profile is None and isinstance(protocol.teacher, Model):
+        params = protocol.teacher.params
     results = protocol.run(params, workers, progress)
-    notices = _cautions(protocol, results[protocol.seeds[0]])
+    notices = cautions(protocol, results[protocol.seeds[0]])
     for caution in notices:
         warnings.warn(caution, EventsimWarning, stacklevel=2)
     if noise:
         notices.append(f"Noise ({noise}) was added from 5:00 on, at an SNR of {snr_db:g} dB.")
-    if not patient_labels:
+    if not (patient_labels or protocol.new_user):
         notices.append("No model learnt from the labels of its own record.")
-    evaluation = Evaluation(results, notices)
+    evaluation = Evaluation(results, notices, protocol.new_user, strips_s)
     if predictions is not None:
         evaluation.write_predictions(predictions)
     return evaluation
@@ -163,10 +192,17 @@ def make_protocol(
     start: Model | None = None,
     noise: str | None = None,
     snr_db: float | None = None,
+    new_user: bool | None = False,
+    strips_s: float | None = None,
+    train: bool = True,
     energy: EnergyModel | None = None,
     progress: Progress = quiet,
 ) -> Protocol:
-    """Check the options of `evaluate`, and open its records."""
+    """Check the options of `evaluate`, and open its records.
+
+    If `new_user` is None, the records' labels decide. Unless told to `train`, a new user without
+    a `start` gets the shipped model.
+    """
     seeds = seed if isinstance(seed, Sequence) else [seed]
     if not 0 < len(seeds) <= MAX_SEEDS:
         raise EventsimError(f"There are {len(seeds)} seeds. Give from 1 to {MAX_SEEDS}.")
@@ -175,11 +211,19 @@ def make_protocol(
     if (noise is None) != (snr_db is None) or not abs(snr_db or 0) <= MAX_SNR_DB:
         raise EventsimError(f"Give --noise together with an --snr within ±{MAX_SNR_DB} dB.")
     peaks = choose_peaks(None, peaks)
-    recordings = recordings_to_test(folder, records, lead, progress)
-    if all(recording.duration_s <= TRAINING_S for recording in recordings):
+    if strips_s is not None:
+        if not MIN_STRIP_S <= strips_s < np.inf:
+            raise EventsimError(f"--strips is {strips_s:g}. Give {MIN_STRIP_S} seconds or more.")
+        new_user = True
+    recordings = recordings_to_test(folder, records, lead, progress, new_user)
+    if new_user := new_user or not any(map(has_beats, recordings)):
+        peaks, patient_labels = "detect", False
+        start = start or (None if train else load_model())
+        _check_new_user(start, seeds, noise)
+    elif all(recording.duration_s <= TRAINING_S for recording in recordings):
         raise EventsimError(
             f"No record of {folder} lasts over five minutes, so no beat is left to test. "
-            "Score short records with `eventsim classify`."
+            "Score short records with --new-user or `eventsim classify`."
         )
     pool = pool or (SYNTHETIC if folder == SYNTHETIC else default_pool(folder))
     return Protocol(
@@ -190,22 +234,19 @@ def make_protocol(
         patient_labels=patient_labels,
         noise=None if noise is None else (open_noise(noise, folder), snr_db or 0),
         energy=energy or EnergyModel(),
+        new_user=bool(new_user),
+        strips_s=strips_s,
     )
 
 
-def _cautions(protocol: Protocol, results: Sequence[Classification]) -> list[str]:
-    start = protocol.teacher if isinstance(protocol.teacher, Model) else None
-    tests: dict[str, Callable[[Classification], object]] = {
-        "The first five minutes hold one class or few labelled beats in": lambda result: (
-            protocol.patient_labels and weakness(result.model.training["patients"][-1]["beats"])
-        ),
-        "No beat follows the first five minutes in": lambda result: not len(result.samples),
-        "The score is optimistic, because the adapted model's pool held": lambda result: (
-            start and pool_held(start, result.recording)
-        ),
-    }
-    return [
-        f"{caution}: {', '.join(names)}."
-        for caution, applies in tests.items()
-        if (names := [result.recording.name for result in results if applies(result)])
-    ]
+def _check_new_user(start: Model | None, seeds: Sequence[int], noise: str | None) -> None:
+    if noise is not None:
+        raise EventsimError(
+            "--noise starts at 5:00, but a new user is scored from the first beat. Leave it out, "
+            "or on a database with beat labels give --no-patient-labels --peaks detect."
+        )
+    if start and len(set(seeds)) > 1:
+        raise EventsimError(
+            "A new user's model is tested as it is, so every seed would score the same. "
+            "Leave out --seeds, or train a model for each with --pool or --profile and no --from."
+        )

@@ -1,69 +1,31 @@
-"""The evaluation protocol: train for each record on its first five minutes, test on the rest."""
+"""The evaluation protocols: which model each record gets, and which of its beats are tested.
 
-from collections.abc import Collection, Sequence
+The paper's trains on a record's first five minutes and tests on the rest. A new user's gives the
+model no label of the record, and tests from the first beat.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from eventsim.beats.record import TRAINING_S, Peaks, annotations_of, encode_record
-from eventsim.errors import EventsimError
+from eventsim.beats.record import TRAINING_S, EncodedRecord, Peaks, encode_record
 from eventsim.jobs.classification import Classification
 from eventsim.jobs.inference import Inference
 from eventsim.jobs.noise import with_noise
+from eventsim.jobs.strips import joined
 from eventsim.model.model import Model
 from eventsim.parallel import Workers
 from eventsim.params.network import Parameters
 from eventsim.progress import Progress, quiet
-from eventsim.recording import Recording, list_records, open_recording, synthetic_patient
+from eventsim.recording import Recording, patient_of
+from eventsim.recording.cutting import cut, cuts_every
 from eventsim.score.detection import MATCH_WINDOW_S
 from eventsim.score.energy import EnergyModel
 from eventsim.training.plan import TrainingPlan
-from eventsim.training.pool import (
-    PACED_RECORDS,
-    POOL_RECORDS,
-    SYNTHETIC,
-    TEST_RECORDS,
-    Pool,
-    open_labelled,
-    record_name,
-)
-
-#: Patients that are not in the synthetic pool.
-_SYNTHETIC_SEEDS = (0, 5, 6, 7)
-
-
-def recordings_to_test(
-    folder: str | Path, names: Sequence[str] | None, lead: str | None, progress: Progress
-) -> list[Recording]:
-    """The named records; by default mitdb's test records, or all of any other database."""
-    if folder == SYNTHETIC:
-        patients = {each.name: each for each in map(synthetic_patient, _SYNTHETIC_SEEDS)}
-        return [patients[name] for name in _chosen(folder, names or list(patients), patients)]
-    sources = {record_name(source): source for source in list_records(folder)}
-    if names:
-        recordings = [
-            open_recording(sources[name], lead=lead) for name in _chosen(folder, names, sources)
-        ]
-        for recording in recordings:
-            annotations_of(recording)
-        return recordings
-    tests = [name for name in TEST_RECORDS if name in sources]
-    within_mitdb = PACED_RECORDS.union(POOL_RECORDS, TEST_RECORDS).issuperset(sources)
-    is_mitdb = len(tests) == len(TEST_RECORDS) or (tests and within_mitdb)
-    chosen = [sources[name] for name in (tests if is_mitdb else sources)]
-    if labelled := open_labelled(chosen, "Opening records", progress, lead):
-        return labelled
-    raise EventsimError(f"No record of {folder} has beat annotations. Add their .atr files.")
-
-
-def _chosen(folder: str | Path, names: Sequence[str], known: Collection[str]) -> list[str]:
-    for name in names:
-        if name not in known:
-            raise EventsimError(f"{folder} has no record {name!r}. It has {', '.join(known):.300}.")
-    return list(dict.fromkeys(names))
+from eventsim.training.pool import Pool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,28 +41,38 @@ class Protocol:
     #: A noise record, and the SNR in dB.
     noise: tuple[Recording, float] | None
     energy: EnergyModel
+    new_user: bool = False
+    #: Each strip of this length starts from reset.
+    strips_s: float | None = None
 
     def run(
         self, params: Parameters, workers: Workers, progress: Progress = quiet
     ) -> dict[int, list[Classification]]:
         """By seed, the test beats of each record."""
         settings = replace(self, recordings=(), teacher=())  # Less to send to a cluster.
-        trials = [
-            _Trial(settings, recording, plans)
-            for recording, plans in zip(
-                self.recordings, self._plans(params, workers.jobs, progress), strict=True
-            )
-        ]
-        by_record = workers.map(_run_trial, trials, "Training and testing", progress)
+        plans = self._plans(params, workers.jobs, progress)
+        starts: Sequence[Sequence[Model | TrainingPlan]] = (
+            plans if self.patient_labels else _trained(plans, workers, progress)
+        )
+        trials = [_Trial(settings, *each) for each in zip(self.recordings, starts, strict=True)]
+        doing = "Training and testing" if self.patient_labels else "Testing"
+        by_record = workers.map(_run_trial, trials, doing, progress)
         return dict(zip(self.seeds, map(list, zip(*by_record, strict=True)), strict=True))
 
     def _plans(
         self, params: Parameters, jobs: int | None, progress: Progress
     ) -> list[list[TrainingPlan]]:
+        """By record and seed. Records that are to share a model get the very same plan."""
         if isinstance(self.teacher, Model):
             plans = [TrainingPlan.from_model(self.teacher, params, seed) for seed in self.seeds]
             return [plans] * len(self.recordings)
         pool = Pool.encode(self.teacher, params, self.peaks, progress, jobs)
+        patients = [patient_of(name) for name in pool.names]
+
+        def places_for(recording: Recording) -> tuple[int, ...]:
+            # No other record of a new user has been seen either.
+            unseen = patient_of(recording) if self.new_user else None
+            return tuple(place for place in pool.others(recording) if patients[place] != unseen)
 
         @cache
         def plans_from(places: tuple[int, ...]) -> list[TrainingPlan]:
@@ -109,40 +81,57 @@ class Protocol:
                 for seed in self.seeds
             ]
 
-        return [plans_from(tuple(pool.others(recording))) for recording in self.recordings]
+        return [plans_from(places_for(recording)) for recording in self.recordings]
+
+
+def _trained(
+    plans: list[list[TrainingPlan]], workers: Workers, progress: Progress
+) -> list[list[Model]]:
+    """A plan that several records share is run once."""
+    distinct = {id(plan): plan for by_seed in plans for plan in by_seed}
+    models = workers.map(TrainingPlan.run, list(distinct.values()), "Training", progress)
+    model_of = dict(zip(distinct, models, strict=True))
+    return [[model_of[id(plan)] for plan in by_seed] for by_seed in plans]
 
 
 class _Trial(NamedTuple):
     protocol: Protocol
     recording: Recording
-    plans: list[TrainingPlan]
+    #: By seed: a finished model, or a plan that awaits the patient's labels.
+    starts: Sequence[Model | TrainingPlan]
 
 
 def _run_trial(trial: _Trial) -> list[Classification]:
-    protocol, recording, plans = trial
+    protocol, recording, starts = trial
     heard = with_noise(recording, *protocol.noise) if protocol.noise else recording
-    encoded = encode_record(heard, plans[0].params, protocol.peaks)
-    # The first test beat may be detected a little before its label.
-    start_s = TRAINING_S - (MATCH_WINDOW_S if protocol.peaks == "detect" else 0)
-    first = int(np.searchsorted(encoded.samples, start_s * recording.rate_hz))
+    cuts = cuts_every(heard, protocol.strips_s) if protocol.strips_s else ()
+    strips = [encode_record(each, starts[0].params, protocol.peaks) for each in cut(heard, cuts)]
     results = []
-    for plan in plans:
-        model = (plan.with_patient(encoded) if protocol.patient_labels else plan).run()
-        inference = Inference(model, protocol.energy, first)
-        inference.show(encoded.levels[first:])
-        classes, events, cost = inference.results()
-        result = Classification(
-            recording=heard,
-            model=model,
-            peaks=protocol.peaks,
-            samples=encoded.samples[first:],
-            classes=classes,
-            reference=encoded.labels[first:],
-            events=events,
-            cost=cost,
-            unreadable=encoded.unreadable,
-            scored_from_s=TRAINING_S,
-            first_beat=first,
-        )
-        results.append(result)
+    for start in starts:
+        model = start if isinstance(start, Model) else start.with_patient(strips[0]).run()
+        results.append(joined(heard, cuts, [_test(protocol, model, each) for each in strips]))
     return results
+
+
+def _test(protocol: Protocol, model: Model, encoded: EncodedRecord) -> Classification:
+    """A whole record or one strip, from reset."""
+    from_s = 0 if protocol.new_user else TRAINING_S
+    # The first test beat may be detected a little before its label.
+    start_s = from_s - (MATCH_WINDOW_S if protocol.peaks == "detect" else 0)
+    first = int(np.searchsorted(encoded.samples, start_s * encoded.recording.rate_hz))
+    inference = Inference(model, protocol.energy, first)
+    inference.show(encoded.levels[first:])
+    classes, events, cost = inference.results()
+    return Classification(
+        recording=encoded.recording,
+        model=model,
+        peaks=protocol.peaks,
+        samples=encoded.samples[first:],
+        classes=classes,
+        reference=encoded.labels[first:],
+        events=events,
+        cost=cost,
+        unreadable=encoded.unreadable,
+        scored_from_s=from_s,
+        first_beat=first,
+    )

@@ -46,7 +46,7 @@ def marks_of(result: Classification) -> Marks:
     known_at[found] = annotations.samples[labelled]
 
     positions, truth, answers = scored_pairs(
-        recording, result.samples, result.classes, result.peaks, result.scored_from_s
+        recording, result.samples, result.classes, result.peaks, result.scored_from_s, result.cuts
     )
     missed = answers == NO_BEAT
     marks.wrong[:] = np.isin(known_at, positions[(truth != answers) & ~missed])

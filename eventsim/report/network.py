@@ -35,9 +35,11 @@ class Exhibit(NamedTuple):
 
 def busiest_beat(result: Classification) -> Exhibit | None:
     """In the golden model alone."""
-    if not len(result.samples):
+    # Only the first strip starts where the recording does.
+    uncut = result.samples.searchsorted(result.cuts[0]) if result.cuts else len(result.samples)
+    if not uncut:
         return None
-    index = int(result.events[:_CANDIDATES, 0].argmax())
+    index = int(result.events[: min(uncut, _CANDIDATES), 0].argmax())
     beat, model = result.first_beat + index, result.model
     levels = encode_record(
         result.recording, model.params, result.peaks, result.times_s[index]

@@ -1,5 +1,6 @@
 """The confusion matrix, and the AAMI figures that follow from it."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -12,7 +13,7 @@ NO_BEAT = len(CLASSES)
 _SIZE = NO_BEAT + 1
 
 
-def _percent(part: int, whole: int) -> float | None:
+def percent(part: int, whole: int) -> float | None:
     return 100 * part / whole if whole else None
 
 
@@ -37,6 +38,10 @@ class Score:
         pairs = reference.astype(np.int64) * _SIZE + predicted
         return cls(np.bincount(pairs, minlength=_SIZE**2).reshape(_SIZE, _SIZE))
 
+    @classmethod
+    def total(cls, parts: "Sequence[Score]") -> "Score":
+        return cls(sum((part.matrix for part in parts), np.zeros((_SIZE, _SIZE), np.int64)))
+
     @property
     def beats(self) -> int:
         """In the reference."""
@@ -45,7 +50,7 @@ class Score:
     @property
     def accuracy(self) -> float | None:
         """Over five classes, with missed and false beats as errors."""
-        return _percent(int(self.matrix.trace()), int(self.matrix.sum()))
+        return percent(int(self.matrix.trace()), int(self.matrix.sum()))
 
     @property
     def veb(self) -> Figures:
@@ -54,6 +59,16 @@ class Score:
     @property
     def sveb(self) -> Figures:
         return self._against_the_rest("S", excused="Q")
+
+    @property
+    def f(self) -> Figures:
+        return self._against_the_rest("F", excused="")
+
+    @property
+    def real_called_q(self) -> float | None:
+        """Of the reference's N, S and V beats that were classified, the percentage called Q."""
+        real = self.matrix[[CLASSES.index(name) for name in "NSV"], :NO_BEAT]
+        return percent(int(real[:, CLASSES.index("Q")].sum()), int(real.sum()))
 
     def _against_the_rest(self, name: str, excused: str) -> Figures:
         target = CLASSES.index(name)
@@ -64,11 +79,11 @@ class Score:
         false_alarms = int(self.matrix[blamed, target].sum())
         rejections = int(self.matrix[np.ix_(others[:-1], others[:-1])].sum())
         return Figures(
-            accuracy=_percent(hits + rejections, hits + rejections + misses + false_alarms),
-            sensitivity=_percent(hits, hits + misses),
-            specificity=_percent(rejections, rejections + false_alarms),
-            precision=_percent(hits, hits + false_alarms),
-            f1=_percent(2 * hits, 2 * hits + misses + false_alarms),
+            accuracy=percent(hits + rejections, hits + rejections + misses + false_alarms),
+            sensitivity=percent(hits, hits + misses),
+            specificity=percent(rejections, rejections + false_alarms),
+            precision=percent(hits, hits + false_alarms),
+            f1=percent(2 * hits, 2 * hits + misses + false_alarms),
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -77,6 +92,8 @@ class Score:
             "accuracy": self.accuracy,
             "veb": asdict(self.veb),
             "sveb": asdict(self.sveb),
+            "f": asdict(self.f),
+            "real_called_q": self.real_called_q,
             "confusion": self.matrix[:NO_BEAT, :NO_BEAT].tolist(),
             "missed_beats": self.matrix[:NO_BEAT, NO_BEAT].tolist(),
             "false_beats": self.matrix[NO_BEAT, :NO_BEAT].tolist(),

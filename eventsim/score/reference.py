@@ -1,5 +1,7 @@
 """Holding classified beats against a recording's reference beats."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from eventsim.beats.record import Peaks, annotations_of, matches
@@ -21,18 +23,29 @@ def labelled_until_s(recording: Recording) -> float:
 
 
 def score_beats(
-    recording: Recording, samples: np.ndarray, classes: np.ndarray, peaks: Peaks, from_s: float
+    recording: Recording,
+    samples: np.ndarray,
+    classes: np.ndarray,
+    peaks: Peaks,
+    from_s: float,
+    cuts: Sequence[int] = (),
 ) -> Score:
-    _, reference, answers = scored_pairs(recording, samples, classes, peaks, from_s)
+    _, reference, answers = scored_pairs(recording, samples, classes, peaks, from_s, cuts)
     return Score.of(reference, answers)
 
 
 def scored_pairs(
-    recording: Recording, samples: np.ndarray, classes: np.ndarray, peaks: Peaks, from_s: float
+    recording: Recording,
+    samples: np.ndarray,
+    classes: np.ndarray,
+    peaks: Peaks,
+    from_s: float,
+    cuts: Sequence[int] = (),
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The sample, reference class and answer of each beat that counts.
 
-    Every reference beat from `from_s` on counts, if its window lies inside the recording.
+    Every reference beat from `from_s` on counts, if its window lies inside the recording,
+    or inside one of the strips that `cuts` divide it into.
     One that was not classified is missed, and a classified beat that is none of them is false.
     Flutter has no beats to detect, so for detected peaks its episodes are left out.
     """
@@ -45,7 +58,7 @@ def scored_pairs(
     beats, found = matches(recording, samples)
     answers = np.full(len(annotations.samples), NO_BEAT)
     answers[beats] = classes[found]
-    due = counts(annotations.samples) & ((answers != NO_BEAT) | _whole(recording))
+    due = counts(annotations.samples) & ((answers != NO_BEAT) | _whole(recording, cuts))
     false = counts(samples) & (samples <= labelled_until_s(recording) * rate_hz)
     false[found] = False
     return (
@@ -55,8 +68,10 @@ def scored_pairs(
     )
 
 
-def _whole(recording: Recording) -> np.ndarray:
+def _whole(recording: Recording, cuts: Sequence[int]) -> np.ndarray:
     scale = CHIP_RATE_HZ / recording.rate_hz
-    peaks = annotations_of(recording).samples * scale
-    end = recording.length * scale - (0 if scale == 1 else _RESAMPLING_LOSS_S * CHIP_RATE_HZ)
+    samples, edges = annotations_of(recording).samples, np.array([0, *cuts, recording.length])
+    strip = np.searchsorted(cuts, samples, side="right")
+    peaks = (samples - edges[strip]) * scale
+    end = np.diff(edges)[strip] * scale - (0 if scale == 1 else _RESAMPLING_LOSS_S * CHIP_RATE_HZ)
     return (peaks >= SAMPLES_BEFORE) & (peaks + SAMPLES_AFTER <= end)

@@ -1,0 +1,42 @@
+"""Putting the classified strips of a recording together again."""
+
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from eventsim.jobs.classification import Classification
+from eventsim.recording import Recording
+from eventsim.score.cost import Cost
+
+
+def joined(
+    recording: Recording, cuts: tuple[int, ...], strips: Sequence[Classification]
+) -> Classification:
+    """`strips` are the results of `cut(recording, cuts)`. Times count from the first's start."""
+    if not cuts:
+        return strips[0]
+    moved = [_moved(strip, start) for strip, start in zip(strips, [0, *cuts], strict=True)]
+    by_beat: dict[str, Any] = {
+        each.name: np.concatenate([getattr(strip, each.name) for strip in moved])
+        for each in fields(Classification)
+        if isinstance(getattr(moved[0], each.name), np.ndarray)
+    }
+    return replace(
+        moved[0],
+        recording=recording,
+        cuts=cuts,
+        cost=Cost.total([strip.cost for strip in moved]),
+        unreadable=[stretch for strip in moved for stretch in strip.unreadable],
+        **by_beat,
+    )
+
+
+def _moved(strip: Classification, start: int) -> Classification:
+    by_s = start / strip.recording.rate_hz
+    unreadable = [
+        replace(each, start_s=each.start_s + by_s, stop_s=each.stop_s + by_s)
+        for each in strip.unreadable
+    ]
+    return replace(strip, samples=strip.samples + start, unreadable=unreadable)
