@@ -11,7 +11,7 @@ from eventsim.files import write_files
 from eventsim.jobs.classification import Classification, classify
 from eventsim.jobs.records import Record, open_record
 from eventsim.jobs.training import pool_for, train
-from eventsim.model.model import Model, load_model
+from eventsim.model.model import Model, shipped_models
 from eventsim.params import profiles
 from eventsim.params.profiles import ProfileSource
 from eventsim.progress import Progress, quiet
@@ -67,10 +67,9 @@ def run(
         raise EventsimError(f"{folder} is a file. Name a folder for the results.")
     params, recording = profiles.profile(profile), open_record(record)
     teacher = recording if has_beats(recording) else None
-    shipped = None if teacher or pool or seed else load_model()
-    if shipped and shipped.params == params:
-        model = shipped
-    else:
+    shipped = {} if teacher or pool or seed else shipped_models()
+    model = next((each for each in shipped.values() if each.params == params), None)
+    if model is None:
         pool = pool or pool_for(record)
         model = train(teacher, profile=params, pool=pool, seed=seed, peaks=peaks, progress=progress)
     classification = classify(recording, model, peaks=peaks, energy=energy, progress=progress)

@@ -21,6 +21,7 @@ from eventsim.score.energy import EnergyModel
 from eventsim.spikes.monitor import COUNT_NAMES
 from eventsim.spikes.network import Control
 from hdl.export import CORE_MODULE, write_verilog
+from hdl.shipped import shipped_for_verilog
 from sim_tb.debugging import spikes_around, write_waveform
 from sim_tb.playing import play
 from sim_tb.scoreboard import COUNTS, Findings
@@ -119,12 +120,15 @@ def verify(
     """Show the recording's first `beats` to the Verilog and to the golden model, and compare.
 
     With `learn`, the same beats are then shown again in each learning stage. `rtl` is a folder of
-    Verilog to take as it stands; without it, the model's Verilog is generated. If a beat
-    differs, the file `waveform` gets its signals as VCD.
+    Verilog to take as it stands; without it, the model's Verilog is generated. With `rtl` and
+    no model, the shipped model that it was written for is used. If a beat differs, the file
+    `waveform` gets its signals as VCD.
     """
     check_beat_count(beats)
-    model = model if isinstance(model, Model) else load_model(model)
     sources = None if rtl is None else verilog_in(Path(rtl))
+    if model is None and sources:
+        model = shipped_for_verilog(sources)
+    model = model if isinstance(model, Model) else load_model(model)
     recording = open_record(record)
     peaks = choose_peaks(recording, peaks)
     stimulus = first_beats(recording, model.params, peaks, beats)

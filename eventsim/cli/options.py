@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import json
+import warnings
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from eventsim.errors import EventsimError, EventsimWarning
 
 if TYPE_CHECKING:
     from eventsim.model.model import Model
@@ -49,7 +53,7 @@ def add_peaks(parser: ArgumentParser, default: str = "annotated, if there are la
 
 def add_model(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "--model", type=Path, help="a model file (default: the lean model that comes with eventsim)"
+        "--model", help="a model file, or a shipped model's name such as lean (default: shipped)"
     )
 
 
@@ -57,6 +61,11 @@ def read_model(arguments: Namespace) -> Model:
     from eventsim.model.model import load_model
 
     return load_model(arguments.model)
+
+
+def read_named_model(arguments: Namespace) -> Model | None:
+    """None without --model, for a job that finds the model from the hardware."""
+    return None if arguments.model is None else read_model(arguments)
 
 
 def add_profile(parser: ArgumentParser) -> None:
@@ -73,10 +82,12 @@ def add_profile(parser: ArgumentParser) -> None:
 
 def read_profile(arguments: Namespace, start: Model | None = None) -> Parameters:
     """Without --profile, a model that is being adapted supplies the parameters."""
-    from eventsim.params.profiles import profile, with_changes
+    from eventsim.params.profiles import default_with_changes, profile, with_changes
 
-    base = start.params if start and arguments.profile is None else profile(arguments.profile)
-    return with_changes(base, dict(arguments.set))
+    changes = dict(arguments.set)
+    if arguments.profile is not None:
+        return with_changes(profile(arguments.profile), changes)
+    return with_changes(start.params, changes) if start else default_with_changes(changes)
 
 
 def _change(text: str) -> tuple[str, Any]:
@@ -100,16 +111,37 @@ def add_start(parser: ArgumentParser) -> None:
         "--from",
         dest="start",
         metavar="MODEL",
-        help="adapt this model, or `shipped`, from the patient's labelled beats alone",
+        help="adapt this model file, `shipped` or `lean` from the patient's labelled beats alone",
     )
 
 
 def read_start(arguments: Namespace) -> Model | None:
-    from eventsim.model.model import load_model
+    from eventsim.model.model import SHIPPED, load_model
 
     if arguments.start is None:
         return None
-    return load_model(None if arguments.start == "shipped" else arguments.start)
+    return _shipped_start(arguments) if arguments.start == SHIPPED else load_model(arguments.start)
+
+
+def _shipped_start(arguments: Namespace) -> Model:
+    """The default model, unless --profile or --set fits only another shipped one."""
+    from eventsim.model.model import DEFAULT_MODEL, shipped_models
+    from eventsim.training.plan import can_adapt
+
+    models = shipped_models()
+    for name, model in models.items():
+        with suppress(EventsimError):  # If none fits, the command meets the default's error.
+            if not can_adapt(model, read_profile(arguments, model)):
+                continue
+            if name != DEFAULT_MODEL:
+                warnings.warn(
+                    f"Adapting the model {name}, as --profile or --set does not fit the default, "
+                    f"{DEFAULT_MODEL}. Choose with --from {name}.",
+                    EventsimWarning,
+                    stacklevel=2,
+                )
+            return model
+    return models[DEFAULT_MODEL]
 
 
 def add_seed(parser: ArgumentParser) -> None:

@@ -30,7 +30,7 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
     from eventsim.files import atomic_path
     from sim_tb import stream
 
-    model, recording = options.read_model(arguments), options.read_recording(arguments)
+    model, recording = options.read_named_model(arguments), options.read_recording(arguments)
     options.refuse_to_overwrite_inputs(arguments, arguments.output, arguments.dump)
     baud = {} if arguments.baud is None else {"baud": arguments.baud}
     with ExitStack() as together:

@@ -32,7 +32,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace, terminal: Terminal) -> Outcome:
     from sim_tb import verify
 
-    model, energy = options.read_model(arguments), options.read_energy(arguments)
+    model, energy = options.read_named_model(arguments), options.read_energy(arguments)
     recording = options.read_recording(arguments)
     options.refuse_to_overwrite_inputs(arguments, arguments.report)
     result = verify(

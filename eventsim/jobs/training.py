@@ -13,7 +13,7 @@ from eventsim.beats.record import (
 )
 from eventsim.errors import EventsimError, EventsimWarning
 from eventsim.jobs.records import Record, open_record
-from eventsim.model.model import Model
+from eventsim.model.model import Model, load_model
 from eventsim.params import profiles
 from eventsim.params.network import Parameters
 from eventsim.params.profiles import ProfileSource
@@ -29,7 +29,7 @@ def train(
     profile: ProfileSource = None,
     pool: str | Path | None = None,
     seed: int = 0,
-    start: Model | None = None,
+    start: Model | str | Path | None = None,
     peaks: Peaks | None = None,
     progress: Progress = quiet,
 ) -> Model:
@@ -50,12 +50,13 @@ def plan_training(
     profile: ProfileSource = None,
     pool: str | Path | None = None,
     seed: int = 0,
-    start: Model | None = None,
+    start: Model | str | Path | None = None,
     peaks: Peaks | None = None,
     progress: Progress = quiet,
 ) -> TrainingPlan:
     """All of `train` but the learning itself."""
     check_seed(seed)
+    start = load_model(start) if isinstance(start, str | Path) else start
     params = parameters_for(profile, start, pool)
     recording = None if record is None else open_record(record)
     peaks = choose_peaks(recording, peaks)

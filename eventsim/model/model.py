@@ -1,6 +1,7 @@
 """A trained network, and its file: versioned JSON with a checksum."""
 
 import json
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,13 @@ from eventsim.params.network import Parameters
 
 FORMAT = "eventsim-model"
 VERSION = 1
-SHIPPED_MODEL = Path(__file__).with_name("lean.json")
+#: The models that come with eventsim, by name.
+SHIPPED_MODELS = {
+    "lean": Path(__file__).with_name("lean.json"),
+}
+DEFAULT_MODEL = "lean"
+#: Another name for the default model.
+SHIPPED = "shipped"
 _PARTS = ("training", "parameters", "weights")
 
 
@@ -47,9 +54,27 @@ class Model:
 
 
 def load_model(path: str | Path | None = None) -> Model:
-    """Open a model file, or with no path the `lean` model that was trained on the pool alone."""
-    path = SHIPPED_MODEL if path is None else Path(path)
-    return parse_model(read_document(path, "a model file"), path.name)
+    """Open a model file, or by its name a model that comes with eventsim, such as "lean".
+
+    None and "shipped" give the default model. A file comes before a model of the same name.
+    """
+    named = SHIPPED_MODELS | {SHIPPED: SHIPPED_MODELS[DEFAULT_MODEL]}
+    if path is None:
+        path = named[SHIPPED]
+    elif isinstance(path, str) and not os.path.isfile(path):  # noqa: PTH113 (it never raises)
+        if path.isalnum() and path not in named:
+            raise EventsimError(
+                f"{path} is not a file. Name a model file, or a model that comes with eventsim: "
+                f"{', '.join(SHIPPED_MODELS)}."
+            )
+        path = named.get(path, path)
+    return parse_model(read_document(Path(path), "a model file"), Path(path).name)
+
+
+def shipped_models() -> dict[str, Model]:
+    """By name, with the default first."""
+    names = sorted(SHIPPED_MODELS, key=lambda name: name != DEFAULT_MODEL)
+    return {name: load_model(SHIPPED_MODELS[name]) for name in names}
 
 
 def parse_model(document: dict[str, Any], file_name: str) -> Model:

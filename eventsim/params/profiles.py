@@ -1,18 +1,21 @@
 """Named parameter sets, and files of changes to them."""
 
 import os
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from eventsim.documents import read_document
-from eventsim.errors import EventsimError
+from eventsim.errors import EventsimError, EventsimWarning
 from eventsim.params.lean import LEAN
 from eventsim.params.network import Parameters
 from eventsim.params.paper import PAPER
 
 PROFILES = {"lean": LEAN, "paper": PAPER}
 DEFAULT_PROFILE = "lean"
+#: The default profile and model of version 0.1.0, which files that name none still mean.
+FIRST_DEFAULT = "lean"
 ProfileSource = str | Path | Parameters | None
 
 
@@ -36,7 +39,7 @@ def profile(name_or_path: ProfileSource = None) -> Parameters:
         from eventsim.model.model import parse_model
 
         return parse_model(changes, path.name).params
-    base = changes.pop("base", DEFAULT_PROFILE)
+    base = changes.pop("base", FIRST_DEFAULT)
     if not isinstance(base, str) or base not in PROFILES:
         raise EventsimError(f"{path.name} has an unknown base. Use {' or '.join(PROFILES)}.")
     try:
@@ -48,6 +51,24 @@ def profile(name_or_path: ProfileSource = None) -> Parameters:
 def with_changes(params: Parameters, changes: Mapping[str, Any]) -> Parameters:
     """Apply dotted names and nested tables. TOML has no null, so "none" stands for it."""
     return params.changed(_dotted(changes, params.to_dict()))
+
+
+def default_with_changes(changes: Mapping[str, Any]) -> Parameters:
+    """The default profile changed, or `FIRST_DEFAULT` if only that takes the changes."""
+    try:
+        return with_changes(profile(), changes)
+    except EventsimError as refusal:
+        try:
+            params = with_changes(profile(FIRST_DEFAULT), changes)
+        except EventsimError:
+            raise refusal from None
+        warnings.warn(
+            f"Using the profile {FIRST_DEFAULT}, as --set does not fit the default, "
+            f"{DEFAULT_PROFILE}. Choose with --profile. {refusal}",
+            EventsimWarning,
+            stacklevel=2,
+        )
+        return params
 
 
 def _dotted(changes: Mapping[str, Any], current: Mapping[str, Any]) -> dict[str, Any]:

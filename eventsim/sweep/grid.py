@@ -13,7 +13,7 @@ import numpy as np
 from eventsim.documents import read_document
 from eventsim.errors import EventsimError
 from eventsim.params.network import Parameters
-from eventsim.params.profiles import DEFAULT_PROFILE, profile
+from eventsim.params.profiles import FIRST_DEFAULT, profile
 from eventsim.params.section import Range, Section
 from eventsim.training.plan import MAX_SEED
 
@@ -27,7 +27,7 @@ class Sweep(Section):
     """What every point shares. Each is an option of `evaluate`."""
 
     data: str
-    base: str = DEFAULT_PROFILE
+    base: str = FIRST_DEFAULT
     pool: str | None = None
     records: tuple[str | int, ...] | None = None
     lead: str | None = None

@@ -31,6 +31,11 @@ def by_class(labels: np.ndarray) -> dict[str, int]:
     return dict(zip(CLASSES, np.bincount(labels, minlength=len(CLASSES)).tolist(), strict=True))
 
 
+def can_adapt(start: Model, params: Parameters) -> bool:
+    same_weights = weight_formats(params) == weight_formats(start.params)
+    return same_weights and params.front_end == start.params.front_end
+
+
 @dataclass(frozen=True)
 class TrainingPlan:
     params: Parameters
@@ -63,8 +68,7 @@ class TrainingPlan:
 
     @classmethod
     def from_model(cls, start: Model, params: Parameters, seed: int) -> "TrainingPlan":
-        same_weights = weight_formats(params) == weight_formats(start.params)
-        if not same_weights or params.front_end != start.params.front_end:
+        if not can_adapt(start, params):
             raise EventsimError(
                 "An adapted model keeps its front end, sizes and weight widths. "
                 "Leave out --profile or --set, or train afresh without --from."

@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from eventsim.errors import EventsimError
-from eventsim.model.model import Model
+from eventsim.model.model import Model, load_model, shipped_models
 from eventsim.params.ecg import CLASSES, MISSING
 from eventsim.params.formats import MAX_SLOWDOWN, Stage
 from hdl.chip.protocol import BAUD, MAX_BODY_WORDS, STATE, Operation
 from hdl.host.link import ATTEMPTS, Link, gained
 from hdl.host.port import Port, open_serial
 from hdl.registers import definition as regs
+from hdl.shipped import shipped_name
 
 _STAGES = {stage.name.lower(): stage for stage in Stage}
 _LABELS = {name: label for label, name in enumerate(CLASSES)} | {None: regs.NO_LABEL}
@@ -115,13 +116,25 @@ class Chip:
         names = [counter.name for counter in regs.COUNTERS]
         return dict(zip(names, values, strict=True)) | self._link.faults
 
-    def load(self, model: Model) -> None:
+    def shipped_model(self) -> Model:
+        """The model that comes with eventsim and has the parameters the chip was built with."""
+        (layout,), models = self._read([regs.LAYOUT.address]), shipped_models()
+        if (name := shipped_name(layout)) is None:
+            raise EventsimError(
+                f"The chip's layout is 0x{layout:08X}, which fits no model that comes with "
+                f"eventsim ({', '.join(models)}). Name the model it was built for with --model."
+            )
+        return models[name]
+
+    def load(self, model: Model | str | Path) -> None:
         """Give the chip the model's weights. It must have been built with the same parameters."""
+        model = model if isinstance(model, Model) else load_model(model)
         for block in self._blocks(model):
             self._write(block.addresses, getattr(model.weights, block.name).ravel().tolist())
 
-    def dump(self, model: Model) -> Model:
+    def dump(self, model: Model | str | Path) -> Model:
         """`model` with the weights that the chip holds now."""
+        model = model if isinstance(model, Model) else load_model(model)
         weights = {
             block.name: np.reshape(self._read(block.addresses), block.shape)
             for block in self._blocks(model)
@@ -129,9 +142,12 @@ class Chip:
         return replace(model, weights=model.weights._replace(**weights))
 
     def _blocks(self, model: Model) -> list[regs.WeightBlock]:
-        if self._read([regs.LAYOUT.address]) != [regs.layout_checksum(model.params)]:
+        (layout,) = self._read([regs.LAYOUT.address])
+        if layout != regs.layout_checksum(model.params):
+            name = shipped_name(layout)
+            built_with = f"the parameters of {name}" if name else "other parameters"
             raise EventsimError(
-                "The model does not fit the chip, which was built with other parameters. "
+                f"The model does not fit the chip, which was built with {built_with}. "
                 "Name the model it was built for, or build it again with `eventsim synth --model`."
             )
         return regs.weight_blocks(model.params)

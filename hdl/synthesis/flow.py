@@ -12,6 +12,7 @@ from eventsim.model.model import Model, load_model
 from eventsim.progress import Progress, quiet
 from hdl.chip.uart import UartChip
 from hdl.export import CORE_MODULE, TOP_MODULES, top_verilog
+from hdl.shipped import layout_comment
 from hdl.synthesis.boards import DESIGN, ICEBREAKER, find_board
 from hdl.synthesis.mapping import map_to_cells
 from hdl.synthesis.routing import place_and_route
@@ -121,7 +122,7 @@ def write_netlist(folder: Path, model: Model, progress: Progress = quiet) -> lis
         # Simulators are far quicker with single wires than with vectors driven bit by bit.
         write = ["splitnets", "opt_clean -purge", f"write_verilog -noattr {name}"]
         map_to_cells(ICEBREAKER, CORE_MODULE, [f"read_verilog {_SOURCE_NAME}"], write, scratch)
-        netlist = (scratch / name).read_text()
+        netlist = layout_comment(model) + (scratch / name).read_text()
     files = {folder / name: netlist, folder / "cells_sim.v": ice40_cell_models()}
     write_files(files)
     return list(files)

@@ -1,6 +1,7 @@
 """Streaming a recording through the chip, with the golden model checking its answers."""
 
 import warnings
+from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -73,20 +74,29 @@ def stream(
     """Load the model into the chip on `port`, or a simulated one, and send it the raw samples.
 
     With `learn`, the chip is taught the labels of the first five minutes as their beats pass.
+    With a port and no model, the chip gets the shipped model that it was built with.
     """
-    model = model if isinstance(model, Model) else load_model(model)
     recording = _beginning(open_record(record), seconds)
-    progress("Running the golden model", 0, None)
-    encoded = encode_record(recording, model.params, "detect")
-    labels = _lessons(encoded) if learn else np.full(len(encoded.peaks), UNLABELLED)
-    stage, slowdown = Stage.REWARD if learn else Stage.INFER, model.params.schedule.adapt_slowdown
-    control = Control(stage, reward_slowdown=slowdown, punish_slowdown=slowdown)
-    golden = golden_answers(model, encoded, control, labels)
-    # For its warnings, and for all in the table that is not the chip's to say.
-    table = classify(recording, model, peaks="detect")
+    with ExitStack() as opened:
+        chip = None
+        if model is None and port is not None:
+            chip = opened.enter_context(Chip(port, baud=baud))
+            model = chip.shipped_model()
+        model = model if isinstance(model, Model) else load_model(model)
+        progress("Running the golden model", 0, None)
+        encoded = encode_record(recording, model.params, "detect")
+        labels = _lessons(encoded) if learn else np.full(len(encoded.peaks), UNLABELLED)
+        stage = Stage.REWARD if learn else Stage.INFER
+        slowdown = model.params.schedule.adapt_slowdown
+        control = Control(stage, reward_slowdown=slowdown, punish_slowdown=slowdown)
+        golden = golden_answers(model, encoded, control, labels)
+        # For its warnings, and for all in the table that is not the chip's to say.
+        table = classify(recording, model, peaks="detect")
 
-    progress("Building the simulated chip" if port is None else "Loading the model", 0, None)
-    with Chip(SimulatedPort(model) if port is None else port, baud=baud) as chip:
+        progress("Building the simulated chip" if port is None else "Loading the model", 0, None)
+        if chip is None:
+            line = SimulatedPort(model) if port is None else port
+            chip = opened.enter_context(Chip(line, baud=baud))
         chip.load(model)
         chip.restart(stage.name.lower(), slowdown=slowdown)
         beats, counts = _play(chip, encoded, labels, progress)

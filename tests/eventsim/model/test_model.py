@@ -15,7 +15,7 @@ from eventsim import (
     train,
 )
 from eventsim.documents import MAX_DOCUMENT_BYTES, checksum
-from eventsim.model.model import SHIPPED_MODEL, VERSION
+from eventsim.model.model import SHIPPED_MODELS, VERSION
 from eventsim.model.weights import initial_weights
 from eventsim.params import profiles
 from tests.databases import quick
@@ -61,7 +61,8 @@ def test_the_same_training_gives_the_same_bytes_and_names_no_place_or_person(dat
 
 
 def test_the_shipped_model_is_what_training_on_the_pool_gives(mitdb):
-    assert train(pool=mitdb).to_json() == SHIPPED_MODEL.read_text(), "run `make model`"
+    trained = train(profile="lean", pool=mitdb)
+    assert trained.to_json() == SHIPPED_MODELS["lean"].read_text(), "run `make model`"
 
 
 @pytest.mark.parametrize(
