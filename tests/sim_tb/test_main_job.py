@@ -5,6 +5,7 @@ import pytest
 import eventsim
 from eventsim.cli import main
 from tests.needs import need_program
+from tests.released.pinned import lost_keys
 
 
 def test_run_needs_no_data_and_says_that_its_patient_is_synthetic(capsys, tmp_path, monkeypatch):
@@ -13,6 +14,7 @@ def test_run_needs_no_data_and_says_that_its_patient_is_synthetic(capsys, tmp_pa
     assert main(["run", "-o", str(tmp_path), "--beats", "30", "--json"]) == 0
     summary = json.loads(capsys.readouterr().out)
     assert summary["synthetic"]
+    assert lost_keys("run", summary) == []
     assert summary["score"]["veb"]["f1"] > 85
     assert summary["verify"]["mismatches"] == 0
     assert summary["verify"]["stages"] == {"infer": 30, "stdp": 30, "reward": 30}

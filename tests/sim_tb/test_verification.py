@@ -12,6 +12,7 @@ from eventsim.model.weights import initial_weights
 from sim_tb.scoreboard import first_difference
 from tests.hdl.core.blocks import small
 from tests.needs import need_program
+from tests.released.pinned import lost_keys
 
 
 @pytest.fixture(scope="module")
@@ -58,6 +59,7 @@ def test_a_changed_operator_fails_at_a_named_spike(capsys, tmp_path, small_model
     status, summary = verify(capsys, tmp_path, model, broken, *options)
     first = summary["first_mismatch"]
     assert (status, first["beat"], first["kind"], first["layer"]) == (1, 0, "spike", "hidden")
+    assert lost_keys("verify with a mismatch", summary) == []
     assert f"tick {first['tick']}, hidden neuron {first['neuron']}" in first["message"]
     assert {spike["golden"] == spike["rtl"] for spike in first["spikes"]} == {True, False}
     waveform = (tmp_path / "beat.vcd").read_text()

@@ -5,6 +5,7 @@ import pytest
 
 from eventsim.cli import main
 from hdl.synthesis import flow
+from tests.released.pinned import lost_keys
 
 ICE40_PREAMBLE = bytes.fromhex("7eaa997e")
 STAND_IN = """
@@ -35,6 +36,7 @@ def test_the_shipped_model_becomes_an_icebreaker_bitstream(tmp_path, capsys):
     (tmp_path / "failure.log").touch()
     status, report = synth(capsys, "--board", "icebreaker", "-o", tmp_path)
     assert (status, report["problems"]) == (0, [])
+    assert lost_keys("synth", report) == []
     assert report["available"] == {"logic_cells": 5280, "bram": 30, "spram": 4, "dsp": 8}
     assert 1000 < report["logic_cells"] <= 5280
     assert 5 < report["bram"] <= 30

@@ -13,12 +13,14 @@ from hdl.verilog import to_verilog
 from sim_tb.checks.cases.case import Case
 from sim_tb.checks.cases.collisions import with_harsh_memories
 from sim_tb.checks.cases.dice import Dice
+from tests.released.pinned import lost_keys
 
 
 def test_a_random_network_matches(icarus, capsys):
     assert main(["check", "random", "--case", "0", "--jobs", "1", "--json"]) == 0
-    cases = json.loads(capsys.readouterr().out)["cases"]
-    assert [case["beats"] for case in cases] == [Case("0", 0).scenario.script.beats]
+    summary = json.loads(capsys.readouterr().out)
+    assert [case["beats"] for case in summary["cases"]] == [Case("0", 0).scenario.script.beats]
+    assert lost_keys("check random", summary) == []
 
 
 def test_a_failure_prints_a_command_that_repeats_it(icarus, capsys, monkeypatch):

@@ -4,6 +4,7 @@ from sim_tb.checks.coverage.lines import line_coverage
 from sim_tb.checks.coverage.measuring import TARGET_PERCENT, check_coverage
 from sim_tb.checks.coverage.points import points_hit
 from sim_tb.scoreboard import Findings
+from tests.released.pinned import lost_keys
 
 PLAYED = ("silence", "storm", "saturation", "ties", "overflow", "least", "resets", "lean")
 
@@ -11,6 +12,7 @@ PLAYED = ("silence", "storm", "saturation", "ties", "overflow", "least", "resets
 def test_the_corners_match_and_cover_the_plan(icarus):
     summary = check_coverage(cases=PLAYED, jobs=1)
     assert [case["mismatch"] for case in summary["cases"]] == [None] * len(PLAYED)
+    assert lost_keys("check coverage", summary) == []
     assert summary["lines"]["lean"]["percent"] >= TARGET_PERCENT
 
     # The other corners are too slow to play here, but their scripts must hold the other points.

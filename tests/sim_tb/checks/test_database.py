@@ -1,6 +1,7 @@
 import eventsim
 from sim_tb.checks import database
 from tests.needs import need_program
+from tests.released.pinned import lost_keys
 
 BRIEF = {"schedule.stdp_epochs": 1, "schedule.reward_epochs": 1, "schedule.adapt_epochs": 1}
 
@@ -11,6 +12,7 @@ def test_a_record_and_its_training_agree(mitdb):
         mitdb, eventsim.profile("lean").changed(BRIEF), records=["207"], jobs=1
     )
     assert (summary["passed"], summary["mismatches"]) == (True, 0)
+    assert lost_keys("check database", summary) == []
     assert summary["test_beats"] == eventsim.evaluate(mitdb, records=["207"]).score().beats
     assert summary["golden"] == summary["rtl"]
     assert summary["training"]["beats"] > 1000

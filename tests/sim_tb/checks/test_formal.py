@@ -5,6 +5,7 @@ from hdl.core import calendar, reward
 from hdl.frontend import amplitude
 from sim_tb.checks.formal.proving import PROOFS, check_formal, prove
 from sim_tb.checks.formal.queues import QueueProof
+from tests.released.pinned import lost_keys
 
 pytestmark = pytest.mark.usefixtures("solvers")
 
@@ -22,6 +23,7 @@ def test_every_proof_has_claims_and_covers(name):
 def test_claims_hold_and_covers_are_reached(name, tmp_path):
     summary = check_formal([name], traces=tmp_path)
     assert summary["passed"], summary
+    assert lost_keys("check formal", summary) == []
     assert list(tmp_path.glob(f"{name}_cover_*.vcd"))
 
 

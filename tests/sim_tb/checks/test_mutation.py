@@ -3,6 +3,7 @@ import pytest
 from sim_tb.checks.mutation import campaign
 from sim_tb.checks.mutation.equivalence import is_equivalent
 from sim_tb.checks.mutation.unrolling import Netlist
+from tests.released.pinned import lost_keys
 
 pytestmark = pytest.mark.usefixtures("solvers")
 
@@ -58,5 +59,6 @@ def test_a_sample_of_faults_is_caught(monkeypatch):
     monkeypatch.setattr(campaign, "_ROUNDS", campaign._ROUNDS[:1])
     summary = campaign.check_mutation(count=20, networks=["small_lean"], jobs=1)
     assert summary["caught"] >= 14
+    assert lost_keys("check mutation", summary) == []
     assert len({mutant["mismatch"] for mutant in summary["mutants"]}) > 5
     assert not wrongly_proved

@@ -11,6 +11,7 @@ from hdl import Chip
 from sim_tb import stream
 from sim_tb.chip.comparison import Answers, differences
 from tests.needs import need_program
+from tests.released.pinned import lost_keys
 
 
 @pytest.fixture(autouse=True)
@@ -28,6 +29,7 @@ def test_a_real_record_teaches_the_chip_over_its_uart(mitdb, tmp_path, capsys):
     assert main(["stream", str(mitdb / "208"), *options]) == 0
     summary = json.loads(capsys.readouterr().out)
     assert summary["mismatches"] == 0
+    assert lost_keys("stream", summary) == []
     assert summary["chip"] == summary["golden"]
     assert summary["beats"] == len(rows_of(tmp_path / "beats.csv")) - 1 > 25
     assert summary["taught"]["V"] > 0
