@@ -1,7 +1,8 @@
 """ECG recordings: read from users' files, and brought to the chip's rate and scale."""
 
 from eventsim.recording.annotations import Annotations
-from eventsim.recording.chip import chip_chunks
+from eventsim.recording.conditioning.chip import chip_chunks
+from eventsim.recording.conditioning.unreadable import Unreadable
 from eventsim.recording.noise import generated_noise
 from eventsim.recording.opening import open_recording
 from eventsim.recording.patients import patient_of
@@ -9,7 +10,6 @@ from eventsim.recording.physionet import list_records
 from eventsim.recording.recording import Recording, from_array
 from eventsim.recording.stretches import stretch_kinds
 from eventsim.recording.synthetic import synthetic_patient
-from eventsim.recording.unreadable import Unreadable
 
 __all__ = [
     "Annotations",

@@ -5,15 +5,15 @@ from pathlib import Path
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
 from eventsim.recording.channel import Channel, beside, printable, reading, warn
-from eventsim.recording.edf import is_edf, read_edf
-from eventsim.recording.labels import read_labels
-from eventsim.recording.npy import NPY_MARK, read_npy
+from eventsim.recording.formats.edf import is_edf, read_edf
+from eventsim.recording.formats.npy import NPY_MARK, read_npy
+from eventsim.recording.formats.text.signal import read_text
+from eventsim.recording.formats.wfdb.record import read_wfdb
+from eventsim.recording.inference.units import in_millivolts
+from eventsim.recording.labels.beats import read_labels
+from eventsim.recording.labels.strips import strip_label
 from eventsim.recording.physionet import find_record
 from eventsim.recording.recording import Recording
-from eventsim.recording.strip_labels import strip_label
-from eventsim.recording.text.signal import read_text
-from eventsim.recording.units import in_millivolts
-from eventsim.recording.wfdb_record import read_wfdb
 
 _WFDB_SUFFIXES = (".hea", ".dat", ".mat", ".atr")
 _SAME_RATE = 0.001

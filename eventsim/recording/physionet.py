@@ -13,9 +13,9 @@ from typing import TypeVar
 
 from eventsim.errors import EventsimError
 from eventsim.files import cache_folder, write_files
-from eventsim.recording.wfdb_header import GAP, read_header
-from eventsim.recording.wfdb_marks import parse_marks
-from eventsim.recording.wfdb_record import channel_of
+from eventsim.recording.formats.wfdb.header import GAP, read_header
+from eventsim.recording.formats.wfdb.marks import parse_marks
+from eventsim.recording.formats.wfdb.record import channel_of
 
 _DATABASE = re.compile(r"[a-z0-9][a-z0-9-]*")
 _RECORD = re.compile(_DATABASE.pattern + r"(/[A-Za-z0-9_-]+)+")

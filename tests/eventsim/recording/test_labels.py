@@ -5,7 +5,7 @@ import wfdb
 from eventsim.errors import EventsimError, EventsimWarning
 from eventsim.params.ecg import CLASSES
 from eventsim.recording import open_recording
-from eventsim.recording.wfdb_marks import parse_marks
+from eventsim.recording.formats.wfdb.marks import parse_marks
 
 pytestmark = pytest.mark.filterwarnings("error::eventsim.errors.EventsimWarning")
 

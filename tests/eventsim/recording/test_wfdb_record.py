@@ -11,7 +11,7 @@ from scipy.io import savemat
 
 from eventsim.errors import EventsimError, EventsimWarning
 from eventsim.recording import chip_chunks, list_records, open_recording
-from eventsim.recording.wfdb_record import read_wfdb
+from eventsim.recording.formats.wfdb.record import read_wfdb
 
 pytestmark = pytest.mark.filterwarnings("error::eventsim.errors.EventsimWarning")
 

@@ -8,16 +8,16 @@ from pathlib import Path
 
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
-from eventsim.recording.text import headings
-from eventsim.recording.text.cells import SPREADSHEET_ERROR, Dialect, find_dialect
-from eventsim.recording.text.columns import (
+from eventsim.recording.formats.text import headings
+from eventsim.recording.formats.text.cells import SPREADSHEET_ERROR, Dialect, find_dialect
+from eventsim.recording.formats.text.columns import (
     Column,
     column_of,
     headings_of,
     is_fraction_of,
     is_unit_row,
 )
-from eventsim.recording.text.lines import line_blocks
+from eventsim.recording.formats.text.lines import line_blocks
 
 _HEAD_LINES = 4 * limits.MAX_TITLE_ROWS
 _SAMPLE_LINES = 400

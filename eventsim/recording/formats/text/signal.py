@@ -9,13 +9,13 @@ import numpy as np
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
 from eventsim.recording.channel import Channel
-from eventsim.recording.clock import fit_clock, infer_unit_s, with_jumps
-from eventsim.recording.leads import choose_lead, is_ecg
+from eventsim.recording.formats.text import headings
+from eventsim.recording.formats.text.columns import Column
+from eventsim.recording.formats.text.rows import read_columns
+from eventsim.recording.formats.text.table import Table, find_table
+from eventsim.recording.inference.clock import fit_clock, infer_unit_s, with_jumps
+from eventsim.recording.inference.leads import choose_lead, is_ecg
 from eventsim.recording.recording import read_array
-from eventsim.recording.text import headings
-from eventsim.recording.text.columns import Column
-from eventsim.recording.text.rows import read_columns
-from eventsim.recording.text.table import Table, find_table
 
 _DAY_S = 86_400
 

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from eventsim.recording.channel import reading
-from eventsim.recording.wfdb_header import BYTES_PER_SAMPLE, Signal
+from eventsim.recording.formats.wfdb.header import BYTES_PER_SAMPLE, Signal
 
 #: Every signal of a file is unpacked to give one, so a read is bounded in all of them.
 _MOST_SAMPLES_A_READ = 1 << 21

@@ -9,8 +9,8 @@ import numpy as np
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
 from eventsim.recording.channel import Channel, reading
-from eventsim.recording.clock import fit_clock, infer_unit_s, with_jumps
-from eventsim.recording.leads import choose_lead
+from eventsim.recording.inference.clock import fit_clock, infer_unit_s, with_jumps
+from eventsim.recording.inference.leads import choose_lead
 from eventsim.recording.recording import read_array
 
 NPY_MARK = b"\x93NUMPY"

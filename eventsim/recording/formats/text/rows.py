@@ -7,9 +7,9 @@ import numpy as np
 
 from eventsim.errors import EventsimError
 from eventsim.recording.channel import warn
-from eventsim.recording.text.cells import BLANKS, ONE_COLUMN
-from eventsim.recording.text.table import Table
-from eventsim.recording.unreadable import true_runs
+from eventsim.recording.conditioning.unreadable import true_runs
+from eventsim.recording.formats.text.cells import BLANKS, ONE_COLUMN
+from eventsim.recording.formats.text.table import Table
 
 _MOST_FOOTER_ROWS = 20
 #: Fewer blank rows together are layout. This many, in a file without a clock, are a gap.

@@ -9,7 +9,7 @@ from pathlib import Path
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
 from eventsim.recording.channel import beside, reading, warn
-from eventsim.recording.text.lines import line_blocks, text_encoding
+from eventsim.recording.formats.text.lines import line_blocks, text_encoding
 
 _FILE = "REFERENCE.csv"
 _LABEL_OF_WORD = {

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from eventsim.jit import kernel
-from eventsim.recording.unreadable import StretchLog
+from eventsim.recording.conditioning.unreadable import StretchLog
 
 #: One value held this long is a flat line. Cardiologists labelled beats through shorter holds:
 #: up to 0.74 s, in mitdb record 116.

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from eventsim.errors import EventsimError
 from eventsim.recording.channel import Channel, Piece, beside, printable, read_pieces, reading
-from eventsim.recording.leads import choose_lead
+from eventsim.recording.formats.wfdb.header import GAP, Header, read_header
+from eventsim.recording.formats.wfdb.signal import SignalFile
+from eventsim.recording.inference.leads import choose_lead
+from eventsim.recording.inference.units import MV_PER_UNIT, parse_unit, read_scaled
 from eventsim.recording.recording import Reader
-from eventsim.recording.units import MV_PER_UNIT, parse_unit, read_scaled
-from eventsim.recording.wfdb_header import GAP, Header, read_header
-from eventsim.recording.wfdb_signal import SignalFile
 
 
 def read_wfdb(path: Path, lead: str | None) -> Channel:

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from eventsim.recording.leads import is_ecg, is_side_channel
-from eventsim.recording.units import parse_unit
+from eventsim.recording.inference.leads import is_ecg, is_side_channel
+from eventsim.recording.inference.units import parse_unit
 
 SECONDS_PER_UNIT = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sekunden"), 1.0),

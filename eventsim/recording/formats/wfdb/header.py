@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
-from eventsim.recording.text.lines import plain, text_encoding
+from eventsim.recording.formats.text.lines import plain, text_encoding
 
 #: The name of a segment, or of a signal file, that holds nothing.
 GAP = "~"

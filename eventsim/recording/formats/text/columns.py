@@ -6,8 +6,8 @@ from itertools import pairwise
 from pathlib import Path
 
 from eventsim.errors import EventsimError
-from eventsim.recording.text import headings
-from eventsim.recording.text.cells import BLANKS, Dialect
+from eventsim.recording.formats.text import headings
+from eventsim.recording.formats.text.cells import BLANKS, Dialect
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ import numpy as np
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
 from eventsim.recording.channel import Channel, reading
-from eventsim.recording.clock import Jump, with_jumps
-from eventsim.recording.leads import choose_lead
+from eventsim.recording.inference.clock import Jump, with_jumps
+from eventsim.recording.inference.leads import choose_lead
 
 _KIND = "an EDF or BDF file"
 _EDF_MARK, _BDF_MARK = b"0       ", b"\xffBIOSEMI"

@@ -9,10 +9,10 @@ from eventsim.errors import EventsimError
 from eventsim.recording import limits
 from eventsim.recording.annotations import CLASS_OF_SYMBOL, Annotations, episodes, from_symbols
 from eventsim.recording.channel import Channel, reading, warn
-from eventsim.recording.text.lines import text_encoding
-from eventsim.recording.text.marks import read_text_marks
-from eventsim.recording.wfdb_header import read_header
-from eventsim.recording.wfdb_marks import parse_marks
+from eventsim.recording.formats.text.lines import text_encoding
+from eventsim.recording.formats.text.marks import read_text_marks
+from eventsim.recording.formats.wfdb.header import read_header
+from eventsim.recording.formats.wfdb.marks import parse_marks
 
 
 def read_labels(path: Path, channel: Channel, rate_hz: float) -> Annotations:

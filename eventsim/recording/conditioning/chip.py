@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from eventsim.params.ecg import CHIP_RATE_HZ, COUNTS_PER_MV, MISSING
+from eventsim.recording.conditioning.unreadable import StretchLog, Unreadable, log_missing
 from eventsim.recording.recording import CHUNK_SAMPLES, Recording, check_chunk_size
-from eventsim.recording.unreadable import StretchLog, Unreadable, log_missing
 
 _FULL_SCALE = -MISSING - 1
 _FULL_SCALE_MV = _FULL_SCALE / COUNTS_PER_MV
@@ -37,11 +37,11 @@ def chip_chunks(
     )
     # These two bring in Numba, which opening a recording does not need.
     if mark_unreadable:
-        from eventsim.recording.held import blank_held_values
+        from eventsim.recording.conditioning.held import blank_held_values
 
         signal = blank_held_values(signal, recording.rate_hz, log)
     if recording.rate_hz != CHIP_RATE_HZ:
-        from eventsim.recording.resample import resample
+        from eventsim.recording.conditioning.resample import resample
 
         signal = resample(signal, recording.rate_hz)
     yield from _in_chunks_of(size, map(_quantise, signal))

@@ -1,0 +1,1 @@
+"""From millivolts at any rate to the samples that the chip takes."""

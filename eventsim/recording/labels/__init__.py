@@ -1,0 +1,1 @@
+"""The files that label a recording's beats, or the whole of it."""
