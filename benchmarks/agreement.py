@@ -16,7 +16,7 @@ from workload import INFERENCE, STDP, Workload, from_command_line
 
 from eventsim import Parameters
 from eventsim.model.weights import Weights
-from eventsim.params.formats import WEIGHT_INDEX_BITS, Layer
+from eventsim.params.formats import NETWORK_LAYERS, WEIGHT_INDEX_BITS, Layer
 from eventsim.spikes.monitor import SPIKES
 from eventsim.spikes.simulator import Activity, Simulator
 
@@ -63,7 +63,7 @@ def spikes_of(activity: Activity, layer: Layer, ticks: int) -> np.ndarray:
 
 
 def spike_checks(title: str, activity: Activity, peer: runner.Peer) -> Iterator[Check]:
-    for layer in list(Layer)[Layer.GAUSSIAN :]:
+    for layer in NETWORK_LAYERS[Layer.GAUSSIAN :]:
         name = f"{layer.name.lower()}_spikes"
         if name in peer.result:
             ours, theirs = activity.counts[:, SPIKES, layer].sum(), peer.result[name]

@@ -12,7 +12,7 @@ from tables import print_load, print_table
 from workload import INFERENCE, STDP, Workload, from_command_line
 
 from eventsim.model.weights import Weights
-from eventsim.params.formats import Layer
+from eventsim.params.formats import NETWORK_LAYERS
 from eventsim.spikes.monitor import SPIKES, SYNAPTIC_EVENTS
 from eventsim.spikes.network import Control
 from eventsim.spikes.simulator import Simulator
@@ -46,7 +46,7 @@ def compare(
         "Ratio": f"**{theirs_s / ours_s:.1f}×**",
     }
     counts = activity.counts.mean(axis=0)
-    events = {f"{layer.name.lower()}_spikes": counts[SPIKES, layer] for layer in Layer}
+    events = {f"{layer.name.lower()}_spikes": counts[SPIKES, layer] for layer in NETWORK_LAYERS}
     for name, ours in (events | {"synaptic_events": counts[SYNAPTIC_EVENTS].sum()}).items():
         what = f"{name.replace('_', ' ').capitalize()} a beat, eventsim / Brian2"
         column[what] = f"{ours:,.0f} / {peer.result.get(name, 0) / beats:,.0f}"

@@ -25,7 +25,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 #: Marks an index as never negative, which spares compiled code the test for counting from the end.
 unsigned: Callable[[Any], Any] = np.uintp
 
-_PARAMS = Path(__file__).parent / "params"
+_ROOT = Path(__file__).parent
+_PARAMS = _ROOT / "params"
 
 
 class _Cache(FunctionCache):
@@ -44,10 +45,17 @@ class _Cache(FunctionCache):
             super().save_overload(signature, result)
 
 
+def _sources(package: Path) -> bytes:
+    return b"".join(map(Path.read_bytes, sorted(package.glob("*.py"))))
+
+
 @cache
 def _cache_for(package: Path) -> str:
     # Numba itself watches only a kernel's own file, and would miss an edit to a rule or a constant.
-    text = b"".join(map(Path.read_bytes, [Path(__file__), *sorted(package.glob("*.py"))]))
+    text = Path(__file__).read_bytes() + _sources(package)
+    for other in ("beats", "spikes"):
+        if package != _ROOT / other and f"from eventsim.{other}".encode() in text:
+            text += _sources(_ROOT / other)
     imported = re.findall(rb"from eventsim\.params\.(\w+) import", text)
     for module in sorted({b"ecg", b"formats", *imported}):
         text += (_PARAMS / f"{module.decode()}.py").read_bytes()

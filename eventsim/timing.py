@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eventsim.params.formats import Layer, Stage
+from eventsim.params.formats import NETWORK_LAYERS, Layer, Stage
 from eventsim.params.network import LifCoreParameters, Parameters
 from eventsim.spikes.monitor import SPIKES, SYNAPTIC_EVENTS, WEIGHT_UPDATES
 from eventsim.spikes.simulator import Activity
@@ -52,9 +52,12 @@ def beat_cycles(
     # The layers work at once, each a tick behind the one before, and wait for the slowest.
     steps = np.zeros((beats, ticks + 2), np.int32)
     steps[:, :ticks] = 1 + encoded + booking * (encoded > 0)
-    for lag, work in [(1, _hidden(core, learning, inputs, fired)), (2, _pass(fired, output_slots))]:
+    works = [_pass(inputs, output_slots)]
+    if core.all_neurons:
+        works = [_hidden(core, learning, inputs, fired), _pass(fired, output_slots)]
+    for lag, work in enumerate(works, 1):
         np.maximum(steps[:, lag : lag + ticks], work, out=steps[:, lag : lag + ticks])
-    clearing = max(_clearing(core, learning), params.output.classes)
+    clearing = max(_clearing(core, learning), params.output_inputs, params.output.classes)
     steps[:, 0] = np.maximum(steps[:, 0], clearing)
 
     loading = (params.cells if bypass else params.front_end.cycles) + booking + 3
@@ -71,11 +74,11 @@ def episode_cycles(core: LifCoreParameters, learning: bool, activity: Activity) 
 
 def worst_cycles(params: Parameters) -> int:
     """A bound on any beat in any stage: every neuron fires on every tick, and two are taught."""
-    load = np.zeros((1, params.ticks, len(Layer)), np.int16)
+    load = np.zeros((1, params.ticks, len(NETWORK_LAYERS)), np.int16)
     load[..., [Layer.ENCODER, Layer.GAUSSIAN]] = params.cells
     load[..., Layer.HIDDEN] = params.core.all_neurons
-    counts = np.zeros((1, WEIGHT_UPDATES + 1, len(Layer)), np.int64)
-    counts[0, WEIGHT_UPDATES, Layer.OUTPUT] = 2 * params.core.all_neurons
+    counts = np.zeros((1, WEIGHT_UPDATES + 1, len(NETWORK_LAYERS)), np.int64)
+    counts[0, WEIGHT_UPDATES, Layer.OUTPUT] = 2 * params.output_inputs
     return int(beat_cycles(params, Stage.STDP, Activity(np.zeros(1), counts, load, []))[0])
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from cocotb.triggers import Timer
 
-from eventsim.params.formats import Layer, Stage
+from eventsim.params.formats import NETWORK_LAYERS, Stage
 from eventsim.params.network import MAX_TICKS
 from hdl.registers.definition import COUNTERS, LABEL_BITS, MEMORIES, REGION_BITS
 from sim_tb.script import OCCASIONS, Beat, Pace, Seen
@@ -112,7 +112,7 @@ class CoreDriver:
     def _seen(self, command: int, count: int) -> Seen:
         outcome = _known(self._harness.outcome)
         was_reset, refused, unknown, broke_handshake = (bool(outcome >> k & 1) for k in range(4))
-        count_bytes = 8 + 4 * len(Layer)
+        count_bytes = 8 + 4 * len(NETWORK_LAYERS)
         occasions, counted = divmod(outcome >> 4, 1 << 8 * count_bytes)
         raw = counted.to_bytes(count_bytes, "little")
         return Seen(

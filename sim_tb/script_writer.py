@@ -6,7 +6,7 @@ import numpy as np
 
 from eventsim.model.weights import Weights
 from eventsim.params.ecg import UNLABELLED
-from eventsim.params.formats import RANDOM_MASK, Layer, Stage
+from eventsim.params.formats import NETWORK_LAYERS, RANDOM_MASK, Layer, Stage
 from eventsim.params.network import Parameters
 from eventsim.spikes.network import Control
 from eventsim.spikes.simulator import Simulator
@@ -27,7 +27,7 @@ def fan_out(params: Parameters) -> tuple[int, ...]:
         Layer.INHIBITORY: 1 + (size - 1),
         Layer.OUTPUT: 0,
     }
-    return tuple(synapses[layer] for layer in Layer)
+    return tuple(synapses[layer] for layer in NETWORK_LAYERS)
 
 
 class ScriptWriter:

@@ -6,9 +6,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from eventsim.beats.front_end import make_front_end
+from eventsim.beats.front_end import encode, make_front_end, memory_of
 from eventsim.beats.segment import Beats, Segmenter
 from eventsim.errors import EventsimError
+from eventsim.model.family_memory import FamilyMemory
 from eventsim.params.ecg import CHIP_RATE_HZ, SAMPLES_AFTER, UNLABELLED
 from eventsim.params.network import Parameters
 from eventsim.recording import Annotations, Recording, Unreadable, chip_chunks
@@ -46,6 +47,9 @@ class EncodedRecord:
     levels: np.ndarray
     labels: np.ndarray
     unreadable: list[Unreadable]
+    #: If the front end learns beat families: a `FIRING` a beat, and all it knew after the last.
+    firings: np.ndarray | None = None
+    memory: FamilyMemory | None = None
 
     def labelled(self, until_s: float = np.inf) -> Examples:
         """The labelled beats that have ended by `until_s`."""
@@ -123,18 +127,37 @@ def matches(recording: Recording, samples: np.ndarray) -> tuple[np.ndarray, np.n
     return match_peaks(reference, samples, MATCH_WINDOW_S * recording.rate_hz)
 
 
-def encode_record(
-    recording: Recording, params: Parameters, peaks: Peaks, until_s: float = np.inf
-) -> EncodedRecord:
+def all_beats(
+    recording: Recording,
+    decimation: int,
+    peaks: Peaks,
+    until_s: float = np.inf,
+    unreadable: list[Unreadable] | None = None,
+) -> Beats:
     """Reading stops soon after `until_s`."""
-    front_end = make_front_end(params)
-    found, levels = [], []
-    unreadable: list[Unreadable] = []
-    for beats in segmented(recording, params.front_end.decimation, peaks, unreadable=unreadable):
-        found.append(beats.peaks)
-        levels.append(front_end.levels(beats))
+    batches = []
+    for beats in segmented(recording, decimation, peaks, unreadable=unreadable):
+        batches.append(beats)
         if (beats.peaks > until_s * CHIP_RATE_HZ).any():
             break
-    all_found = np.concatenate(found)
-    samples, labels = locate(recording, all_found, peaks)
-    return EncodedRecord(recording, all_found, samples, np.concatenate(levels), labels, unreadable)
+    return Beats(*map(np.concatenate, zip(*batches, strict=True)))
+
+
+def encode_record(
+    recording: Recording,
+    params: Parameters,
+    peaks: Peaks,
+    until_s: float = np.inf,
+    *,
+    memory: FamilyMemory | None = None,
+    answers: int = 0,
+) -> EncodedRecord:
+    """From `memory` or from reset. The reference answers the first `answers` beats that ask."""
+    unreadable: list[Unreadable] = []
+    beats = all_beats(recording, params.front_end.decimation, peaks, until_s, unreadable)
+    samples, labels = locate(recording, beats.peaks, peaks)
+    front_end = make_front_end(params, memory, answers)
+    levels, firings = encode(front_end, beats, labels if answers else None)
+    return EncodedRecord(
+        recording, beats.peaks, samples, levels, labels, unreadable, firings, memory_of(front_end)
+    )

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from eventsim.beats.logarithm import log, magnitude
 from eventsim.beats.segment import Beats
 from eventsim.jit import kernel, rule
 from eventsim.params.ecg import RR_UNKNOWN
 from eventsim.params.template import (
     FAST_RR,
-    LOG_FRACTION,
     SIZE_SHIFT,
     TEMPLATE_FRACTION,
     WAVE_BITS,
@@ -74,20 +74,6 @@ def _encode(
 
 
 @rule
-def _magnitude(value: int) -> int:
-    return ~value if value < 0 else value
-
-
-@rule
-def _log(value: int) -> int:
-    """16·log2 of a magnitude, straight between powers of two. Zero counts as one."""
-    magnitude, octaves = max(_magnitude(value), 1), 0
-    for step in (8, 4, 2, 1):
-        octaves += step * (magnitude >> (octaves + step) != 0)
-    return ((octaves - 1) << LOG_FRACTION) + (magnitude << LOG_FRACTION >> octaves)
-
-
-@rule
 def _find_points(params: Any, samples: np.ndarray, points: np.ndarray) -> None:
     """Take the baseline from each sample, and add them up in pairs."""
     baseline = np.int64(samples[0]) << params.baseline_shift
@@ -105,7 +91,7 @@ def _find_points(params: Any, samples: np.ndarray, points: np.ndarray) -> None:
 def _total_magnitude(template: np.ndarray) -> int:
     total = 0
     for usual in template:
-        total += _magnitude(usual >> TEMPLATE_FRACTION)
+        total += magnitude(usual >> TEMPLATE_FRACTION)
     return total
 
 
@@ -115,7 +101,7 @@ def _start_template(
 ) -> None:
     for point, value in enumerate(points):
         template[point] = value << TEMPLATE_FRACTION
-        spreads[point] = max(_log(value) - params.first_spread_margin, 0)
+        spreads[point] = max(log(value) - params.first_spread_margin, 0)
 
 
 @rule
@@ -123,10 +109,10 @@ def _compare_shape(
     params: Any, points: np.ndarray, template: np.ndarray, spreads: np.ndarray, levels: np.ndarray
 ) -> None:
     """A point's first cell fires for a move the way the template points, its second against."""
-    floor = _log(_total_magnitude(template) >> SIZE_SHIFT) - params.spread_floor
+    floor = log(_total_magnitude(template) >> SIZE_SHIFT) - params.spread_floor
     for point, usual in enumerate(template):
         difference = points[point] - (usual >> TEMPLATE_FRACTION)
-        excess = _log(difference) - max(spreads[point], floor) - params.spread_margin
+        excess = log(difference) - max(spreads[point], floor) - params.spread_margin
         level = min(max(excess >> params.shape_shift, 0), (1 << params.level_bits) - 1)
         levels[2 * point + ((difference < 0) != (usual < 0))] = level
 
@@ -147,7 +133,7 @@ def _follow_shape(
 @rule
 def _followed_spread(params: Any, state: Any, spread: int, difference: int) -> int:
     step = params.warm_up_spread_step if state.age < params.warm_up_beats else params.spread_step
-    return spread + step if _log(difference) > spread else max(spread - step, 0)
+    return spread + step if log(difference) > spread else max(spread - step, 0)
 
 
 @rule
@@ -165,16 +151,16 @@ def _measure_rhythm(params: Any, state: Any, rr: int, measures: np.ndarray) -> N
         return
     mean = state.mean >> params.mean_shift
     if rr <= mean:
-        usual = max(state.irregularity, _log(mean) - params.irregularity_floor)
-        measures[Measure.EARLY.value] = _log(mean - rr) - _log(mean)
-        measures[Measure.SURPRISE.value] = _log(mean - rr) - usual
+        usual = max(state.irregularity, log(mean) - params.irregularity_floor)
+        measures[Measure.EARLY.value] = log(mean - rr) - log(mean)
+        measures[Measure.SURPRISE.value] = log(mean - rr) - usual
     else:
-        measures[Measure.LATE.value] = _log(mean - rr) - _log(mean)
+        measures[Measure.LATE.value] = log(mean - rr) - log(mean)
     if rr <= state.previous_rr:
-        measures[Measure.SUDDEN.value] = _log(state.previous_rr - rr) - _log(mean)
+        measures[Measure.SUDDEN.value] = log(state.previous_rr - rr) - log(mean)
     if rr <= FAST_RR:
-        measures[Measure.FAST.value] = _log(FAST_RR - rr)
-    measures[Measure.IRREGULAR.value] = state.irregularity - _log(mean)
+        measures[Measure.FAST.value] = log(FAST_RR - rr)
+    measures[Measure.IRREGULAR.value] = state.irregularity - log(mean)
 
 
 @rule

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from eventsim.beats.front_end import make_front_end
+from eventsim.beats.front_end import encode, make_front_end, memory_of
 from eventsim.beats.record import TRAINING_S, Peaks, choose_peaks, has_beats, locate, segmented
 from eventsim.errors import EventsimWarning
 from eventsim.files import atomic_path, write_files
 from eventsim.jobs.inference import Inference
 from eventsim.jobs.records import Record, open_record
+from eventsim.model.family_memory import FamilyMemory
 from eventsim.model.model import Model, load_model
 from eventsim.outputs.beats import annotation_file, write_beat_table
 from eventsim.params.ecg import CHIP_RATE_HZ, CLASSES
@@ -51,6 +52,9 @@ class Classification:
     first_beat: int = 0
     #: The samples at which the recording was cut into strips, each classified from reset.
     cuts: tuple[int, ...] = field(default=(), repr=False)
+    #: If the model learns beat families: a `FIRING` a beat, and all it knew after the last.
+    _firings: np.ndarray | None = field(default=None, repr=False)
+    _memory: FamilyMemory | None = field(default=None, repr=False)
 
     @property
     def times_s(self) -> np.ndarray:
@@ -134,17 +138,20 @@ def classify_in_chunks(
     progress: Progress = quiet,
     chunk_samples: int = CHUNK_SAMPLES,
 ) -> Classification:
-    front_end, inference = make_front_end(model.params), Inference(model, energy)
+    front_end, inference = make_front_end(model.params, model.families), Inference(model, energy)
     chunks = int(np.ceil(recording.duration_s * CHIP_RATE_HZ / chunk_samples))
     unreadable: list[Unreadable] = []
-    found = []
+    found, fired = [], []
     decimation = model.params.front_end.decimation
     batches = segmented(
         recording, decimation, peaks, chunk_samples=chunk_samples, unreadable=unreadable
     )
     for done, beats in enumerate(batches):
         found.append(beats.peaks)
-        inference.show(front_end.levels(beats))
+        levels, firings = encode(front_end, beats)
+        inference.show(levels, firings)
+        if firings is not None:
+            fired.append(firings)
         progress("Classifying", done, chunks)
     samples, reference = locate(recording, np.concatenate(found), peaks)
     classes, events, cost = inference.results()
@@ -159,6 +166,8 @@ def classify_in_chunks(
         cost=cost,
         unreadable=unreadable,
         scored_from_s=TRAINING_S if learnt_start_of(model, recording) else 0,
+        _firings=np.concatenate(fired) if fired else None,
+        _memory=memory_of(front_end),
     )
 
 

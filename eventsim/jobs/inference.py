@@ -1,11 +1,15 @@
 """Showing a recording's beats to a trained network."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from eventsim.model.model import Model
+from eventsim.params.families import Families
 from eventsim.params.formats import Stage
 from eventsim.score.cost import Cost
 from eventsim.score.energy import EnergyModel
+from eventsim.spikes.families import with_family_counts
 from eventsim.spikes.network import Control
 from eventsim.spikes.simulator import Activity, Simulator
 from eventsim.timing import beat_costs
@@ -24,11 +28,17 @@ class Inference:
         self._events: list[np.ndarray] = []
         self._costs: list[Cost] = []
 
-    def show(self, levels: np.ndarray) -> None:
-        for batch in np.split(levels, range(_BATCH_BEATS, len(levels), _BATCH_BEATS)):
+    def show(self, levels: np.ndarray, firings: np.ndarray | None = None) -> None:
+        """`firings` are the family layer's, if the front end has one."""
+        front_end = self._simulator.params.front_end
+        for start in range(0, max(len(levels), 1), _BATCH_BEATS):
+            part = slice(start, start + _BATCH_BEATS)
             # Keyed by its number in the recording, a beat has one answer however it is batched.
-            activity = self._simulator.run(batch, Control(key=self._next_beat), load=True)
-            self._next_beat += len(batch)
+            activity = self._simulator.run(levels[part], Control(key=self._next_beat), load=True)
+            if isinstance(front_end, Families) and firings is not None:
+                counts = with_family_counts(front_end, firings[part], activity.counts)
+                activity = replace(activity, counts=counts)
+            self._next_beat += len(activity.winners)
             self._classes.append(activity.winners)
             self._events.append(activity.counts.sum(axis=2))
             self._costs.append(self._cost(activity))

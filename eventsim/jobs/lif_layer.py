@@ -35,6 +35,8 @@ class LifLayer:
     ) -> None:
         check_seed(seed)
         hidden = Hidden().changed({**(settings or {}), "neurons": neurons})
+        if not neurons:
+            raise EventsimError("The layer has no neurons. Give 1 or more.")
         self._params = LifCoreParameters(windows=windows, inputs=inputs, ticks=ticks, hidden=hidden)
         self._simulator = LifCoreSimulator(self._params, initial_weights(self._params, seed))
         self._random = np.random.RandomState([seed, 2])

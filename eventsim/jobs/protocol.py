@@ -120,7 +120,8 @@ def _test(protocol: Protocol, model: Model, encoded: EncodedRecord) -> Classific
     start_s = from_s - (MATCH_WINDOW_S if protocol.peaks == "detect" else 0)
     first = int(np.searchsorted(encoded.samples, start_s * encoded.recording.rate_hz))
     inference = Inference(model, protocol.energy, first)
-    inference.show(encoded.levels[first:])
+    firings = None if encoded.firings is None else encoded.firings[first:]
+    inference.show(encoded.levels[first:], firings)
     classes, events, cost = inference.results()
     return Classification(
         recording=encoded.recording,
@@ -134,4 +135,6 @@ def _test(protocol: Protocol, model: Model, encoded: EncodedRecord) -> Classific
         unreadable=encoded.unreadable,
         scored_from_s=from_s,
         first_beat=first,
+        _firings=firings,
+        _memory=encoded.memory,
     )

@@ -11,11 +11,13 @@ import numpy as np
 from eventsim.documents import checksum, read_document, respelt
 from eventsim.errors import EventsimError
 from eventsim.files import write_files
+from eventsim.model.family_memory import FamilyMemory, checked_memory
 from eventsim.model.weights import WeightFormat, Weights, weight_formats
+from eventsim.params.families import Families
 from eventsim.params.network import Parameters
 
 FORMAT = "eventsim-model"
-VERSION = 1
+VERSION = 2
 #: The models that come with eventsim, by name.
 SHIPPED_MODELS = {
     "lean": Path(__file__).with_name("lean.json"),
@@ -23,7 +25,11 @@ SHIPPED_MODELS = {
 DEFAULT_MODEL = "lean"
 #: Another name for the default model.
 SHIPPED = "shipped"
-_PARTS = ("training", "parameters", "weights")
+#: By version. A model is written in the first version that can hold it.
+_PARTS = {
+    1: ("training", "parameters", "weights"),
+    2: ("training", "parameters", "weights", "families"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,12 +40,16 @@ class Model:
     weights: Weights = field(repr=False)
     #: How it was trained, as JSON data.
     training: dict[str, Any] = field(default_factory=dict)
+    #: The beat families that a recording starts from. None: it starts from reset.
+    families: FamilyMemory | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         for name, form in weight_formats(self.params).items():
             values = getattr(self.weights, name)
             if values.shape != form.shape or ((values < 0) | (values > form.greatest)).any():
                 raise _misfit(name, form)
+        if self.families is not None:
+            _families(self.params, self.families)
 
     def save(self, path: str | Path) -> None:
         """Write the model file. The same training always gives the same bytes."""
@@ -48,8 +58,11 @@ class Model:
     def to_json(self) -> str:
         """The text of the model file."""
         weights = {name: values.tolist() for name, values in self.weights._asdict().items()}
-        parts = dict(zip(_PARTS, (self.training, self.params.to_dict(), weights), strict=True))
-        document = {"format": FORMAT, "version": VERSION, "sha256": checksum(parts), **parts}
+        families = {} if self.families is None else self.families.to_dict()
+        version = 2 if isinstance(self.params.front_end, Families) else 1
+        contents = (self.training, self.params.to_dict(), weights, families)
+        parts = dict(zip(_PARTS[version], contents, strict=False))
+        document = {"format": FORMAT, "version": version, "sha256": checksum(parts), **parts}
         return _laid_out(document) + "\n"
 
 
@@ -87,8 +100,9 @@ def parse_model(document: dict[str, Any], file_name: str) -> Model:
             f"{file_name} was written by a newer eventsim, and this one reads model files up to "
             f"version {VERSION}. Upgrade eventsim."
         )
-    parts: dict[str, Any] = {name: document.get(name) for name in _PARTS}
-    whole = version == VERSION and all(isinstance(part, dict) for part in parts.values())
+    names = _PARTS.get(version, ()) if type(version) is int else ()
+    parts: dict[str, Any] = {name: document.get(name) for name in names}
+    whole = parts and all(isinstance(part, dict) for part in parts.values())
     if not whole or document.get("sha256") != checksum(parts):
         raise EventsimError(
             f"{file_name} is damaged or was edited: its content does not match its checksum. "
@@ -100,7 +114,8 @@ def parse_model(document: dict[str, Any], file_name: str) -> Model:
             name: _array(name, parts["weights"].get(name), form)
             for name, form in weight_formats(params).items()
         }
-        return Model(params, Weights(**arrays), parts["training"])
+        families = _families(params, parts["families"]) if parts.get("families") else None
+        return Model(params, Weights(**arrays), parts["training"], families)
     except EventsimError as error:
         raise EventsimError(
             f"{file_name} holds a network that this eventsim cannot run, so upgrade eventsim or "
@@ -108,8 +123,16 @@ def parse_model(document: dict[str, Any], file_name: str) -> Model:
         ) from error
 
 
+def _families(params: Parameters, words: Any) -> FamilyMemory:
+    if not isinstance(params.front_end, Families):
+        raise EventsimError("This network learns no beat families. Leave them out.")
+    return checked_memory(params.front_end, words)
+
+
 def _array(name: str, rows: Any, form: WeightFormat) -> np.ndarray:
     values = np.array(rows, object)
+    if rows == [] and not all(form.shape):  # JSON has no way to give the width of no rows.
+        values = values.reshape(0, *form.shape[1:])
     if values.shape != form.shape or any(
         type(value) is not int or not 0 <= value <= form.greatest for value in values.flat
     ):

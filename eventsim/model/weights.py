@@ -19,7 +19,7 @@ class Weights(NamedTuple):
     hidden: np.ndarray
     #: −w′ as [inhibitory neuron, neuron of its window]. A neuron's entry for itself is unused.
     inhibitory: np.ndarray
-    #: [hidden neuron, class]
+    #: [hidden neuron, class], or [cell, class] without a hidden layer.
     output: np.ndarray
 
     def copy(self) -> "Weights":
@@ -41,7 +41,7 @@ def weight_formats(params: Parameters | LifCoreParameters) -> dict[str, WeightFo
         "hidden": WeightFormat((core.all_inputs, hidden.neurons), hidden.neuron.weight_max),
         "inhibitory": WeightFormat((core.all_neurons, hidden.neurons), hidden.neuron.weight_max),
         "output": WeightFormat(
-            (core.all_neurons, whole.output.classes if whole else 0),
+            (whole.output_inputs, whole.output.classes) if whole else (core.all_neurons, 0),
             whole.output.neuron.weight_max if whole else 0,
         ),
     }

@@ -4,6 +4,7 @@ from typing import Any
 
 from eventsim.params import tables
 from eventsim.params.amplitude import Amplitude
+from eventsim.params.families import Families
 from eventsim.params.network import Parameters
 
 #: By name, the change that takes the idea out. `ablations` adds what keeps the test fair.
@@ -34,7 +35,7 @@ def ablations(params: Parameters) -> dict[str, Parameters]:
 def _ideas(params: Parameters) -> dict[str, bool]:
     """By ablation, whether there is anything for it to take out."""
     front_end, stdp, inhibition = params.front_end, params.hidden.stdp, params.hidden.inhibition
-    learns = params.schedule.stdp_epochs > 0
+    learns = params.schedule.stdp_epochs > 0 and params.hidden.neurons > 0
     inhibits = learns and params.hidden.neurons > 1 and inhibition.dropout < 1
     return {
         "plain-stdp": learns and stdp.rule == "gamma" and stdp.a_minus > 0,
@@ -42,7 +43,7 @@ def _ideas(params: Parameters) -> dict[str, bool]:
         "no-dropout": inhibits and inhibition.dropout > 0,
         "no-gaussian": params.gaussian is not None,
         "one-window": isinstance(front_end, Amplitude) and front_end.overlapping_windows > 1,
-        "random-stdp": learns,
+        "random-stdp": learns or (isinstance(front_end, Families) and front_end.learns),
     }
 
 
@@ -62,6 +63,8 @@ def _compensation(name: str, params: Parameters) -> dict[str, Any]:
         }
     if name == "one-window":
         return {"hidden.neurons": params.core.all_neurons // 2}
+    if name == "random-stdp" and isinstance(params.front_end, Families):
+        return {"front_end.random_weights": 0}
     if name == "random-stdp" and isinstance(params.front_end, Amplitude):
         return {"hidden.neuron.threshold": params.hidden.neuron.threshold * _UNTRAINED_DRIVE}
     return {}

@@ -9,6 +9,13 @@ class Layer(IntEnum):
     HIDDEN = 2
     INHIBITORY = 3
     OUTPUT = 4
+    #: The adaptive front end's, which spike before the encoder: its input cells and its neurons.
+    LATENCY = 5
+    FAMILY = 6
+
+
+#: The layers that every network has ports for, and whose spikes decide how long a beat takes.
+NETWORK_LAYERS = tuple(Layer)[: Layer.LATENCY]
 
 
 class Stage(IntEnum):

@@ -118,8 +118,8 @@ class Inhibition(Section):
 class Hidden(Section):
     """The paper's STDP layer, with its inhibitory layer."""
 
-    #: In each window.
-    neurons: Annotated[int, Range(1, 256)] = 6
+    #: In each window. With 0, a classifier's cells feed its output layer.
+    neurons: Annotated[int, Range(0, 256)] = 6
     neuron: Neuron = field(default_factory=Neuron)
     stdp: Stdp = field(default_factory=Stdp)
     inhibition: Inhibition = field(default_factory=Inhibition)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from eventsim.errors import EventsimError
 from eventsim.params.amplitude import Amplitude
+from eventsim.params.families import Families
 from eventsim.params.layers import Encoder, Gaussian, Hidden, Output
 from eventsim.params.schedule import Schedule
 from eventsim.params.section import Range, Section
@@ -56,7 +57,7 @@ class LifCoreParameters(Section):
 class Parameters(Section):
     """A whole beat classifier. Get one from `profile`, and vary it with `changed`."""
 
-    front_end: Amplitude | Template = field(default_factory=Amplitude)
+    front_end: Amplitude | Template | Families = field(default_factory=Amplitude)
     #: For which a beat is shown.
     ticks: Ticks = 200
     encoder: Encoder = field(default_factory=Encoder)
@@ -81,3 +82,8 @@ class Parameters(Section):
     @property
     def cells(self) -> int:
         return self.front_end.windows * self.front_end.window_length
+
+    @property
+    def output_inputs(self) -> int:
+        """The output layer is fed by the hidden neurons, or by the cells if there are none."""
+        return self.core.all_neurons or self.cells

@@ -8,11 +8,12 @@ from typing import Any
 
 from eventsim.documents import read_document
 from eventsim.errors import EventsimError, EventsimWarning
+from eventsim.params.adaptive import ADAPTIVE
 from eventsim.params.lean import LEAN
 from eventsim.params.network import Parameters
 from eventsim.params.paper import PAPER
 
-PROFILES = {"lean": LEAN, "paper": PAPER}
+PROFILES = {"adaptive": ADAPTIVE, "lean": LEAN, "paper": PAPER}
 DEFAULT_PROFILE = "lean"
 #: The default profile and model of version 0.1.0, which files that name none still mean.
 FIRST_DEFAULT = "lean"

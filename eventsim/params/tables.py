@@ -3,8 +3,23 @@
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from eventsim.params import formats
+from eventsim.params.families import FAMILY_NEURON, LATENCY_CELLS, Families
 from eventsim.params.layers import Encoder, Hidden, Inhibition, Neuron, Output
+
+#: Random family weights reach this efficacy, about the mean magnitude of a beat's points.
+_RANDOM_EFFICACY = 48
+
+
+def first_family_weights(params: Families) -> list[list[int]]:
+    """As `FamilyMemory.weights` after reset: all 0, unless they are held at random values."""
+    weights = np.zeros((LATENCY_CELLS, params.neurons), np.int64)
+    if params.random_weights is not None:
+        greatest = _RANDOM_EFFICACY << FAMILY_NEURON.fraction_bits
+        weights += np.random.RandomState(params.random_weights).randint(0, greatest, weights.shape)
+    return [*weights.tolist(), (weights >> FAMILY_NEURON.fraction_bits).sum(axis=0).tolist()]
 
 
 def intervals(encoder: Encoder, level_bits: int) -> list[int]:

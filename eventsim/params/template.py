@@ -37,6 +37,11 @@ StepShift = Annotated[int, Range(3, 12)]
 SpreadStep = Annotated[int, Range(1, 15)]
 
 
+def point_ms(point: int) -> int:
+    """When a point starts, from the peak."""
+    return round(1000 * (DECIMATION * (1 + 2 * point) - SAMPLES_BEFORE) / CHIP_RATE_HZ)
+
+
 class Measure(IntEnum):
     """What a rhythm cell responds to."""
 
@@ -157,15 +162,11 @@ class Template(Section):
                 *dict.fromkeys(measures[max(first - shape_cells, 0) : max(end - shape_cells, 0)])
             ]
             if first < shape_cells:
-                start, stop = first // 2, (min(end, shape_cells) + 1) // 2
-                parts.insert(0, f"shape, {self._point_ms(start)} to {self._point_ms(stop)} ms")
+                ends = first // 2, (min(end, shape_cells) + 1) // 2
+                start, stop = (point_ms(self.skipped_points + point) for point in ends)
+                parts.insert(0, f"shape, {start} to {stop} ms")
             names.append(", ".join(parts).capitalize())
         return names
-
-    def _point_ms(self, point: int) -> int:
-        """When a point starts, from the peak."""
-        sample = DECIMATION * (1 + 2 * (self.skipped_points + point))
-        return round(1000 * (sample - SAMPLES_BEFORE) / CHIP_RATE_HZ)
 
     @property
     def cycles(self) -> int:

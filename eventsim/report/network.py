@@ -9,6 +9,7 @@ from eventsim.jobs.classification import Classification
 from eventsim.model.model import Model
 from eventsim.params.amplitude import Amplitude
 from eventsim.params.ecg import CHIP_RATE_HZ, SAMPLES_BEFORE
+from eventsim.params.families import Families
 from eventsim.params.formats import Layer, Stage
 from eventsim.params.network import Parameters
 from eventsim.params.template import Template
@@ -106,8 +107,8 @@ def receptive_fields(model: Model) -> dict[str, Any]:
     }
 
 
-def _window_names(front_end: Amplitude | Template) -> list[str]:
-    if isinstance(front_end, Template):
+def _window_names(front_end: Amplitude | Template | Families) -> list[str]:
+    if not isinstance(front_end, Amplitude):
         return front_end.window_names
 
     def from_peak_ms(sample: int) -> int:

@@ -15,7 +15,7 @@ class Cost:
     """Totals over `beats` beats."""
 
     beats: int
-    #: Spikes, synaptic events and weight updates, each by layer.
+    #: Spikes, synaptic events and weight updates, each by `Layer` as far as the network has them.
     counts: np.ndarray
     #: Of the chip's core and front end. The energy model prices neither.
     cycles: int
@@ -52,5 +52,8 @@ class Cost:
         return self._events(self.counts.sum(axis=1)) | {
             "cycles_per_beat": self._per_beat(self.cycles),
             "memory_accesses_per_beat": self._per_beat(self.memory_accesses),
-            "layers": {layer.name.lower(): self._events(self.counts[:, layer]) for layer in Layer},
+            "layers": {
+                layer.name.lower(): self._events(counts)
+                for layer, counts in zip(Layer, self.counts.T, strict=False)
+            },
         }

@@ -28,10 +28,11 @@ def blocks(values: int) -> int:
 def padded(matrix: np.ndarray, dtype: type) -> np.ndarray:
     """A copy whose rows are filled up with zeros to whole blocks, none across two cache lines."""
     rows, values = matrix.shape
-    size = rows * blocks(values) * WIDTH * np.dtype(dtype).itemsize
+    width = blocks(values) * WIDTH
+    size = rows * width * np.dtype(dtype).itemsize
     memory = np.zeros(size + _CACHE_LINE, np.uint8)
     start = -memory.ctypes.data % _CACHE_LINE
-    copy: np.ndarray = memory[start : start + size].view(dtype).reshape(rows, -1)
+    copy: np.ndarray = memory[start : start + size].view(dtype).reshape(rows, width)
     copy[:, :values] = matrix
     return copy
 

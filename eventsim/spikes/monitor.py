@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eventsim.jit import rule
-from eventsim.params.formats import Layer
+from eventsim.params.formats import NETWORK_LAYERS, Layer
 
 SPIKES, SYNAPTIC_EVENTS, WEIGHT_UPDATES = range(3)
 COUNT_NAMES = ("spikes", "synaptic_events", "weight_updates")
@@ -26,8 +26,8 @@ class Monitor(NamedTuple):
 def make_monitors(beats: int, load_ticks: int, trace_rows: int) -> Monitor:
     """With a leading axis of beats, except that traces lie end to end."""
     return Monitor(
-        counts=np.zeros((beats, len(COUNT_NAMES), len(Layer)), np.int64),
-        load=np.zeros((beats, load_ticks, len(Layer)), np.int16),
+        counts=np.zeros((beats, len(COUNT_NAMES), len(NETWORK_LAYERS)), np.int64),
+        load=np.zeros((beats, load_ticks, len(NETWORK_LAYERS)), np.int16),
         trace=np.empty((trace_rows, 3), np.int16),
     )
 

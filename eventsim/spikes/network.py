@@ -12,6 +12,7 @@ from eventsim.spikes import encoder, gaussian, hidden, output
 from eventsim.spikes.monitor import (
     Monitor,
     count_spikes,
+    note_spikes,
     note_trains,
     note_updates,
     total_spikes,
@@ -71,7 +72,8 @@ def _schedule_inputs(
         if stage == Stage.GAIN:
             gaussian.train_gains(network.gaussian, spikes)
             note_updates(monitor, Layer.GAUSSIAN, len(network.gaussian.beta))
-    note_trains(monitor, layer, spikes, network.hidden.wiring.size)
+    fan_out = network.hidden.wiring.size or len(network.output.classes)
+    note_trains(monitor, layer, spikes, fan_out)
     schedule(network.queue, spikes)
 
 
@@ -84,9 +86,11 @@ def _drain(network: Network, monitor: Monitor, learning: bool) -> None:
         if tick == queue.end:
             return
         if phase == Phase.DECIDE.value:
-            output.decide(network.output, monitor, targets, tick)
-        else:
+            note_spikes(monitor, tick, Layer.HIDDEN, targets, len(network.output.classes))
+        elif network.hidden.wiring.size:
             hidden.handle(network.hidden, queue, monitor, tick, phase, targets, learning)
+            continue
+        output.decide(network.output, monitor, targets, tick)
 
 
 @hot_kernel

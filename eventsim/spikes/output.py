@@ -60,8 +60,7 @@ def start_output(layer: OutputLayer) -> None:
 
 @rule
 def decide(layer: OutputLayer, monitor: Monitor, sources: np.ndarray, tick: int) -> None:
-    """Take all the hidden spikes of a tick, and test the thresholds."""
-    note_spikes(monitor, tick, Layer.HIDDEN, sources, len(layer.classes))
+    """Take all the input spikes of a tick, and test the thresholds."""
     potential = lif.wake(layer.neurons, 0, tick)
     for source in sources:
         potential = potential + lif.efficacies(layer.neurons, layer.weights, source)

@@ -31,6 +31,6 @@ def make_wiring(core: LifCoreParameters) -> Wiring:
         window_of_input=np.arange(core.all_inputs, dtype=np.uint16) // core.inputs,
         window_of_neuron=neurons // size,
         place=neurons % size,
-        first_neuron=neurons.reshape(-1, size)[:, :: lanes.WIDTH].flatten(),
+        first_neuron=neurons.reshape(core.windows, size)[:, :: lanes.WIDTH].flatten(),
         rivals=lanes.padded(neurons[:, None] % size != np.arange(size), np.int32),
     )

@@ -6,14 +6,14 @@ from amaranth import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
-from eventsim.params.formats import Layer
+from eventsim.params.formats import NETWORK_LAYERS, Layer
 from eventsim.params.network import MAX_NEURONS, MAX_TICKS
 
 _SPIKE = wiring.Signature(
     {"valid": Out(1), "tick": Out(range(MAX_TICKS)), "neuron": Out(range(MAX_NEURONS))}
 )
 #: Its widths are the same for every network. Left unconnected, it costs nothing.
-TRACE = wiring.Signature({layer.name.lower(): Out(_SPIKE) for layer in Layer})
+TRACE = wiring.Signature({layer.name.lower(): Out(_SPIKE) for layer in NETWORK_LAYERS})
 
 
 def trace_spikes(m: Module, trace: Any, layer: Layer, tick: Any, spikes: Any) -> None:

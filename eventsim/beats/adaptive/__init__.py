@@ -1,0 +1,1 @@
+"""The adaptive front end: the golden twin of `hdl.frontend.adaptive`."""

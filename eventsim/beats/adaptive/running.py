@@ -1,0 +1,34 @@
+"""Running means and medians."""
+
+from eventsim.beats.logarithm import log
+from eventsim.jit import rule
+from eventsim.params.families import MAX_COUNT, MEAN_FRACTION, SPREAD_STEP, WARM_UP_STEP
+from eventsim.params.template import LOG_FRACTION
+
+
+@rule
+def counted(count: int) -> int:
+    return min(count + 1, MAX_COUNT)
+
+
+@rule
+def shift_for(count: int, slowest: int) -> int:
+    """A mean of `count` values moves by about 1/count, so its first value replaces it."""
+    return min(log(count) >> LOG_FRACTION, slowest)
+
+
+@rule
+def followed(mean: int, value: int, shift: int) -> int:
+    return mean + (((value << MEAN_FRACTION) - mean) >> shift)
+
+
+@rule
+def whole(mean: int) -> int:
+    return mean >> MEAN_FRACTION
+
+
+@rule
+def stepped(median: int, value: int, warming_up: bool) -> int:
+    """Steps of a fixed size settle at the median, which a few odd beats cannot move far."""
+    step = WARM_UP_STEP if warming_up else SPREAD_STEP
+    return median + step if value > median else max(median - step, 0)
