@@ -52,6 +52,8 @@ class Classification:
     first_beat: int = 0
     #: The samples at which the recording was cut into strips, each classified from reset.
     cuts: tuple[int, ...] = field(default=(), repr=False)
+    #: The beats whose labels were asked for and given, at the recording's own rate.
+    asked_samples: np.ndarray = field(default_factory=lambda: np.zeros(0, np.int64), repr=False)
     #: If the model learns beat families: a `FIRING` a beat, and all it knew after the last.
     _firings: np.ndarray | None = field(default=None, repr=False)
     _memory: FamilyMemory | None = field(default=None, repr=False)
