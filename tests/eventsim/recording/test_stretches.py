@@ -11,9 +11,9 @@ from eventsim.recording import (
     patient_of,
     physionet,
     stretch_kinds,
-    strip_labels,
 )
 from eventsim.recording.cutting import cut, cuts_every
+from eventsim.recording.labels import strips as strip_labels
 from eventsim.recording.stretches import seconds_by_kind
 from tests.databases import write_rhythms, write_strips
 from tests.needs import need_folder
