@@ -1,7 +1,9 @@
 """Classify every beat of a recording."""
 
+import os
 from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 from eventsim.cli import options, tables
@@ -16,6 +18,15 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     options.add_report(parser)
     options.add_model(parser)
+    parser.add_argument(
+        "--names", type=Path, metavar="FILE", help="learn these families' classes: lines like 3,V"
+    )
+    parser.add_argument(
+        "--save-model",
+        type=Path,
+        metavar="OUT.json",
+        help="write the model with the families and names that it has learnt",
+    )
     options.add_peaks(parser)
     options.add_energy(parser)
 
@@ -23,15 +34,28 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace, terminal: Terminal) -> Outcome:
     from eventsim.files import atomic_path
     from eventsim.jobs.classification import classify
+    from eventsim.jobs.naming import need_families
 
     model, energy = options.read_model(arguments), options.read_energy(arguments)
+    if arguments.save_model:
+        need_families(model, "--save-model")
     recording = options.read_recording(arguments)
-    targets = arguments.output, arguments.annotations, arguments.report
+    targets = arguments.output, arguments.annotations, arguments.report, arguments.save_model
     options.refuse_to_overwrite_inputs(arguments, *targets)
     result = classify(
-        recording, model, peaks=arguments.peaks, energy=energy, progress=terminal.progress
+        recording,
+        model,
+        peaks=arguments.peaks,
+        energy=energy,
+        progress=terminal.progress,
+        names=arguments.names,
     )
-    methods = result.write_csv, result.write_annotations, result.write_report
+    result = replace(result, _arguments=_arguments_to_repeat(arguments))
+
+    def save_model(path: Path) -> None:
+        result.adapted_model.save(path)
+
+    methods = result.write_csv, result.write_annotations, result.write_report, save_model
     writers = {target: write for target, write in zip(targets, methods, strict=True) if target}
     with ExitStack() as together:
         for target, write in writers.items():
@@ -43,3 +67,17 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
     if writers:
         terminal.say(f"\nWrote {' and '.join(map(str, writers))}")
     return Outcome(summary)
+
+
+def _arguments_to_repeat(arguments: Namespace) -> tuple[str, ...]:
+    """Those that decide the families. They go into a report, so files lose their folders."""
+    record = Path(arguments.record)
+    on_physionet = not record.is_absolute() and not os.path.isdir(record.parent)  # noqa: PTH112
+    name = arguments.record if on_physionet else record.name
+    words = [f"./{name}" if name.startswith("-") else name]
+    for option in ("lead", "fs", "unit", "gain", "labels", "peaks", "model"):
+        if (value := getattr(arguments, option)) is not None:
+            words.append(
+                f"--{option}={Path(value).name if option in ('labels', 'model') else value}"
+            )
+    return tuple(words)

@@ -45,7 +45,8 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
     model, recording = options.read_model(arguments), options.read_recording(arguments)
     options.refuse_to_overwrite_inputs(arguments, arguments.output)
     terminal.progress("Running the exported graph", 0, None)
-    levels = encode_record(recording, model.params, choose_peaks(recording, None)).levels
+    peaks = choose_peaks(recording, None)
+    levels = encode_record(recording, model.params, peaks, memory=model.families).levels
     if not len(levels):
         raise EventsimError(
             f"No beats were found in {recording.name} to check the export with. "

@@ -195,7 +195,8 @@ def refuse_to_overwrite_inputs(arguments: Namespace, *outputs: Path | None) -> N
     """Call it once the inputs are open, and before any long work."""
     from eventsim.outputs.guard import check_outputs
 
-    named = [getattr(arguments, name, None) for name in ("labels", "model", "profile", "start")]
+    files = ("labels", "model", "profile", "start", "names")
+    named = [getattr(arguments, name, None) for name in files]
     check_outputs(
         [output for output in outputs if output],
         inputs=[Path(name) for name in named if name],

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 Summary = Mapping[str, Any]
 _STRETCHES_SHOWN = 10
+_RUNS_SHOWN, _FAMILIES_SHOWN = 3, 12
 _SIDES = ("golden", "rtl")
 HEADLINE = ("Accuracy", "VEB acc.", "VEB F1", "SVEB F1", "F F1", "µJ a beat")
 
@@ -101,6 +102,10 @@ def show_classification(terminal: Terminal, summary: Summary) -> None:
         terminal.say(f"Unreadable from {start} to {stop}: {stretch['reason']}")
     if more := summary["unreadable"][_STRETCHES_SHOWN:]:
         terminal.say(f"--json lists {len(more):,} more unreadable stretches.")
+    if summary["beats"]:
+        _show_ectopy(terminal, summary)
+    if summary["beats"] and summary["families"]:
+        _show_families(terminal, summary["families"])
     score = summary["score"]
     if score and score["from_s"]:
         terminal.say("The model learnt from the first five minutes, so they are not scored.")
@@ -108,6 +113,43 @@ def show_classification(terminal: Terminal, summary: Summary) -> None:
         show_score(terminal, score)
     if summary["beats"]:
         show_cost(terminal, summary)
+
+
+def _show_ectopy(terminal: Terminal, summary: Summary) -> None:
+    burden = summary["burden"]
+    if burden["ectopic"] is not None:
+        parts = ", ".join(f"{letter} {burden[letter]:.2f} %" for letter in "SVF")
+        terminal.say(f"Ectopic burden: {burden['ectopic']:.2f} % of the beats not Q ({parts})")
+    terminal.say(f"Couplets: {by_class(summary['couplets'])}")
+    for title, key in {"Runs of V": "v_runs", "Stretches of Q": "q_stretches"}.items():
+        runs = summary[key]
+        extent = f", with {runs['beats']:,} beats in {runs['seconds']:,.1f} s. The longest:"
+        terminal.say(f"{title}: {runs['count']:,}{extent if runs['count'] else ''}")
+        for run in runs["longest"][:_RUNS_SHOWN]:
+            terminal.say(
+                f"  {clock(run['start_s'])} to {clock(run['stop_s'])}, "
+                f"{run['beats']:,} beats at {run['per_minute']:.0f} a minute"
+            )
+
+
+def _show_families(terminal: Terminal, families: Summary) -> None:
+    shown, rest = families["largest"][:_FAMILIES_SHOWN], families["largest"][_FAMILIES_SHOWN:]
+    rows = [
+        [
+            f"{each['family']}{' (normal)' * each['normal']}",
+            each["beats"],
+            *each["classes"].values(),
+            clock(each["first_s"]),
+            clock(each["last_s"]),
+            each["name"],
+        ]
+        for each in shown
+    ]
+    if more := families["count"] - len(shown):
+        others = [*rest, families["others"]]
+        counts = [sum(each["classes"][letter] for each in others) for letter in CLASSES]
+        rows.append([f"{more:,} more", sum(counts), *counts, None, None, None])
+    terminal.table("Beat families", ["Family", "Beats", *CLASSES, "First", "Last", "Name"], rows)
 
 
 def show_verification(terminal: Terminal, summary: Summary) -> None:

@@ -14,8 +14,8 @@ from eventsim.params.ecg import CLASSES
 if TYPE_CHECKING:
     from eventsim.jobs.classification import Classification
 
-_HEADER = "sample,time_s,label,reference,spikes,synaptic_events,energy_uj\n"
-_ROW = "{},{:.4f},{},{},{},{},{:.6f}\n"
+_HEADER = "sample,time_s,label,reference,spikes,synaptic_events,energy_uj,family\n"
+_ROW = "{},{:.4f},{},{},{},{},{:.6f},{}\n"
 _BLOCK_ROWS = 1 << 14
 _NO_ANNOTATIONS = b"\0\0"
 
@@ -30,6 +30,7 @@ def write_beat_table(result: Classification, path: Path) -> None:
         spikes,
         synaptic_events,
         result.cost.energy.microjoules(events),
+        np.broadcast_to("", len(spikes)) if result.families is None else result.families,
     )
     with path.open("w", newline="") as file:
         file.write(_HEADER)

@@ -55,9 +55,10 @@ def nir_graph(model: Model) -> Any:
         # These neurons start half charged, which is the same as half the threshold.
         source = graph.subtracting("gaussian", source, params.cells, None, full // 2, full)
 
-    efficacies = _by_window(weights.hidden >> hidden.fraction_bits, params.front_end.windows)
-    source = graph.add("hidden_weights", nir.Linear(efficacies), source)
-    source = graph.neurons("hidden", source, len(efficacies), hidden)
+    if params.hidden.neurons:
+        efficacies = _by_window(weights.hidden >> hidden.fraction_bits, params.front_end.windows)
+        source = graph.add("hidden_weights", nir.Linear(efficacies), source)
+        source = graph.neurons("hidden", source, len(efficacies), hidden)
     efficacies = _floats(weights.output.T >> output.fraction_bits)
     current = graph.add("output_weights", nir.Linear(efficacies), source)
     source = graph.neurons("output", current, classes, output)

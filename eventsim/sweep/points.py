@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from eventsim.model.family_memory import memory_bounds
 from eventsim.model.weights import weight_formats
+from eventsim.params.families import Families
 from eventsim.params.network import Parameters
 
 #: The classes whose F1 is set against energy.
@@ -31,7 +33,11 @@ class Point:
         if self.params is None:
             return None
         formats = weight_formats(self.params).values()
-        return sum(math.prod(form.shape) * form.greatest.bit_length() for form in formats)
+        bits = sum(math.prod(form.shape) * form.greatest.bit_length() for form in formats)
+        if isinstance(self.params.front_end, Families):
+            _, greatest = memory_bounds(self.params.front_end)
+            bits += sum(int(top).bit_length() for top in greatest.weights.flat)
+        return bits
 
     def place(self, front: str) -> tuple[float, float] | None:
         """Its energy and F1, if it has both."""

@@ -1,0 +1,189 @@
+"""Teaching a network, by its own R-STDP, the classes that a user gave to beat families."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from eventsim.beats.front_end import encode, make_front_end
+from eventsim.beats.record import Examples, Peaks, segmented
+from eventsim.errors import EventsimError
+from eventsim.jobs.families import class_counts, numbering_key
+from eventsim.jobs.names_file import Names
+from eventsim.model.model import Model
+from eventsim.model.weights import Weights
+from eventsim.params.ecg import CLASSES, UNLABELLED
+from eventsim.params.families import Families
+from eventsim.progress import Progress
+from eventsim.recording import Recording
+from eventsim.spikes.network import Control
+from eventsim.spikes.simulator import Simulator
+from eventsim.training.plan import by_class
+from eventsim.training.pool import fingerprint
+from eventsim.training.trainer import Trainer
+
+_N, _S = CLASSES.index("N"), CLASSES.index("S")
+#: A beat is early if its interval is under this share of the mean of either number of the last.
+_EARLY_SHARE, _RECENT_INTERVALS = 15 / 16, (8, 128)
+#: A longer interval is a gap, and counts as this.
+_MAX_INTERVAL_S = 2
+#: Of each kind of lesson, so that time and memory do not grow with the recording.
+_MAX_EXAMPLES = 1000
+_MAX_EPOCHS = 40
+#: A family of at least so many beats has not taken its name if under this share of them have.
+_LEAST_BEATS, _LEAST_SHARE = 5, 0.8
+
+
+def need_families(model: Model, what: str) -> None:
+    if not isinstance(model.params.front_end, Families):
+        raise EventsimError(
+            f"This model learns no beat families, which {what} needs. "
+            "Use a model of the adaptive profile."
+        )
+
+
+def check_names(names: Names, families: np.ndarray, model: Model, record_name: str) -> None:
+    if names.key not in (None, numbering_key(families)):
+        raise EventsimError(
+            f"These names were chosen for other families than those now found in {record_name}. "
+            "Give the recording, --model, --lead and --peaks that the report was made with, or "
+            "name the families of a new report."
+        )
+    count = int(families.max(initial=0))
+    for family, letter in names.classes.items():
+        if not 1 <= family <= count:
+            found = f"Its families are numbered 1 to {count}" if count else "It has no beats"
+            raise EventsimError(
+                f"{record_name} has no family {family}. {found}. "
+                "Classify it without names to see them."
+            )
+        if CLASSES.index(letter) >= model.params.output.classes:
+            raise EventsimError(
+                f"This model has no output for {letter}. Give family {family} another class."
+            )
+
+
+def labels_from(names: Mapping[int, str], families: np.ndarray) -> np.ndarray:
+    """Each beat's family's name as an index into `CLASSES`, or UNLABELLED."""
+    by_family = np.full(int(families.max(initial=0)) + 1, UNLABELLED, np.int8)
+    by_family[list(names)] = [CLASSES.index(letter) for letter in names.values()]
+    return by_family[families]
+
+
+def early_beats(times_s: np.ndarray) -> np.ndarray:
+    """Those that may be S although their shape is normal. The test is lenient on purpose."""
+    intervals = np.minimum(np.diff(times_s), _MAX_INTERVAL_S)
+    sums, places = np.append(0, intervals.cumsum()), np.arange(1, len(intervals))
+    early = np.zeros(len(times_s), bool)
+    for count in _RECENT_INTERVALS:
+        starts = np.maximum(places - count, 0)
+        early[2:] |= intervals[1:] < _EARLY_SHARE * (sums[places] - sums[starts]) / (
+            places - starts
+        )
+    return early
+
+
+def lessons(labels: np.ndarray, classes: np.ndarray, early: np.ndarray) -> np.ndarray:
+    """The class to teach for each beat, or UNLABELLED.
+
+    A beat without a name rehearses the class it has, or one name would spread to every family.
+    A name tells of shape and not of timing, so an early beat is never taught as N.
+    """
+    taught = np.where(labels == UNLABELLED, classes, labels)
+    may_be_s = (labels == _N) & early
+    taught[may_be_s] = np.where(classes[may_be_s] == _S, _S, UNLABELLED)
+    return taught
+
+
+def _examples(taught: np.ndarray, labels: np.ndarray, classes: np.ndarray) -> np.ndarray:
+    """A mask of beats, spread evenly over those with the same lesson, name and class."""
+    kinds = np.ravel_multi_index((taught + 1, labels + 1, classes), (len(CLASSES) + 1,) * 3)
+    chosen = np.zeros(len(taught), bool)
+    for kind in np.unique(kinds[taught != UNLABELLED]):
+        own = np.flatnonzero(kinds == kind)
+        chosen[own[np.linspace(0, len(own) - 1, _MAX_EXAMPLES).astype(int)]] = True
+    return chosen
+
+
+def adapted_weights(
+    model: Model,
+    recording: Recording,
+    peaks: Peaks,
+    labels: np.ndarray,
+    classes: np.ndarray,
+    early: np.ndarray,
+    progress: Progress,
+) -> Weights:
+    """After R-STDP. The arrays have a row a beat, and `classes` are the model's answers so far."""
+    taught = lessons(labels, classes, early)
+    chosen = _examples(taught, labels, classes)
+    told, untold = (make_front_end(model.params, model.families) for _ in range(2))
+    with_names, without, done = [], [], 0
+    for beats in segmented(recording, model.params.front_end.decimation, peaks):
+        part = slice(done, done + len(beats.peaks))
+        done = part.stop
+        with_names.append(encode(told, beats, labels[part])[0][chosen[part]])
+        without.append(encode(untold, beats)[0][chosen[part]])
+        progress("Naming", done, len(labels))
+    named, unnamed = (
+        Examples(np.concatenate(each), taught[chosen]) for each in (with_names, without)
+    )
+    # Names fade, so the network first learns to know these beats without them too.
+    weights = _learnt(model, Examples.joined([named, unnamed]), progress)
+    return _learnt(replace(model, weights=weights), named, progress)
+
+
+def _learnt(model: Model, examples: Examples, progress: Progress) -> Weights:
+    """Of the epoch that leaves fewest mistakes. Learning stops when there is none."""
+
+    def mistakes(weights: Weights) -> int:
+        winners = Simulator(params, weights).run(examples.levels, Control()).winners
+        return int((winners != examples.labels).sum())
+
+    params = model.params.changed({"schedule.patient_beats": None, "schedule.adapt_epochs": 1})
+    trainer = Trainer(params, model.weights, seed=0)
+    best, fewest = model.weights, mistakes(model.weights)
+    for epoch in range(_MAX_EPOCHS):
+        if not fewest:
+            break
+        trainer.adapt(examples)
+        if (count := mistakes(trainer.weights)) < fewest:
+            best, fewest = trainer.weights, count
+        progress("Adapting", epoch + 1, _MAX_EPOCHS)
+    return best
+
+
+def provenance(
+    model: Model, recording: Recording, names: Mapping[int, str], labels: np.ndarray
+) -> dict[str, Any]:
+    """The model's `training`, with these names added."""
+    entry = {
+        "record": recording.name,
+        "fingerprint": fingerprint(recording),
+        "families": {str(family): letter for family, letter in names.items()},
+        "beats": by_class(labels[labels != UNLABELLED]),
+    }
+    return model.training | {"names": [*_namings(model), entry]}
+
+
+def _namings(model: Model) -> list[dict[str, Any]]:
+    entries = model.training.get("names")
+    return [each for each in entries if isinstance(each, dict)] if isinstance(entries, list) else []
+
+
+def learnt_names_of(model: Model, recording: Recording) -> bool:
+    """Whether the model has learnt from names of this recording's families."""
+    known = [each.get("fingerprint") for each in _namings(model)]
+    return bool(known) and fingerprint(recording) in known
+
+
+def not_as_named(names: Mapping[int, str], families: np.ndarray, classes: np.ndarray) -> list[int]:
+    """The families that have not taken their names. One named N may hold S."""
+    counts, missed = class_counts(families, classes), []
+    for family, letter in names.items():
+        beats = counts[family].sum()
+        agreed = counts[family, [_N, _S] if letter == "N" else CLASSES.index(letter)].sum()
+        if beats >= _LEAST_BEATS and agreed < _LEAST_SHARE * beats:
+            missed.append(family)
+    return missed
