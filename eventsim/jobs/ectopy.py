@@ -23,7 +23,7 @@ def sum_up(
     samples: np.ndarray, classes: np.ndarray, rate_hz: float, unreadable: Sequence[Unreadable]
 ) -> dict[str, Any]:
     """As JSON data. A Q may be no beat at all, so the burden is a share of the other beats."""
-    gaps = np.sort([stretch.start_s * rate_hz for stretch in unreadable])
+    gaps = after_gaps(samples, rate_hz, unreadable)
     counts, rows = {}, {}
     for letter in CLASSES[1:]:
         places = np.flatnonzero(classes == CLASSES.index(letter))
@@ -39,13 +39,19 @@ def sum_up(
     }
 
 
+def after_gaps(samples: np.ndarray, rate_hz: float, unreadable: Sequence[Unreadable]) -> np.ndarray:
+    """The places of the beats that follow an unreadable stretch."""
+    starts = np.array([round(stretch.start_s * rate_hz) for stretch in unreadable], np.int64)
+    return np.unique(np.searchsorted(samples, starts))
+
+
 def _in_a_row(
     places: np.ndarray, samples: np.ndarray, max_interval: float, gaps: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each unbroken series of these beats: its length, and its first and last sample."""
     breaks = np.ones(len(places) + 1, bool)
     breaks[1:-1] = (np.diff(places) > 1) | (np.diff(samples) > max_interval)
-    breaks[np.searchsorted(samples, gaps)] = True
+    breaks[np.searchsorted(places, gaps)] = True
     edges = np.flatnonzero(breaks)
     return np.diff(edges), samples[edges[:-1]], samples[edges[1:] - 1]
 

@@ -1,19 +1,19 @@
-"""What a report shows of the network: one beat's spikes, and the learnt weights."""
+"""What a report shows of the network at work: one beat's spikes."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from eventsim.beats.record import encode_record
+from eventsim.beats.front_end import encode, make_front_end
+from eventsim.beats.record import all_beats, locate
 from eventsim.jobs.classification import Classification
-from eventsim.model.model import Model
-from eventsim.params.amplitude import Amplitude
-from eventsim.params.ecg import CHIP_RATE_HZ, SAMPLES_BEFORE
-from eventsim.params.families import Families
+from eventsim.jobs.naming import labels_from
+from eventsim.params.ecg import UNLABELLED
+from eventsim.params.families import LAST_TICK, LATENCY_CELLS, Families
 from eventsim.params.formats import Layer, Stage
 from eventsim.params.network import Parameters
-from eventsim.params.template import Template
 from eventsim.report.packing import pack
+from eventsim.spikes.families import family_trace
 from eventsim.spikes.network import Control
 from eventsim.spikes.simulator import Simulator
 
@@ -42,12 +42,24 @@ def busiest_beat(result: Classification) -> Exhibit | None:
         return None
     index = int(result.events[: min(uncut, _CANDIDATES), 0].argmax())
     beat, model = result.first_beat + index, result.model
-    levels = encode_record(
-        result.recording, model.params, result.peaks, result.times_s[index]
-    ).levels
+    decimation = model.params.front_end.decimation
+    beats = all_beats(result.recording, decimation, result.peaks, result.times_s[index])
+    front_end = make_front_end(model.params, model.families)
+    levels, firings = encode(front_end, beats, _labels_given(result, beats.peaks))
     simulator = Simulator(model.params, model.weights)
     activity = simulator.run(levels[beat : beat + 1], Control(key=beat), trace=True)
-    return Exhibit(beat, Stage.INFER, int(activity.winners[0]), activity.traces[0])
+    trace = activity.traces[0]
+    if firings is not None:
+        trace = np.concatenate([family_trace(firings[beat]), trace])
+    return Exhibit(beat, Stage.INFER, int(activity.winners[0]), trace)
+
+
+def _labels_given(result: Classification, peaks: np.ndarray) -> np.ndarray:
+    """What the front end was told of the recording's first beats, which lie at `peaks`."""
+    if result.names and result.families is not None:
+        return labels_from(result.names, result.families[: len(peaks)])
+    samples, reference = locate(result.recording, peaks, result.peaks)
+    return np.where(np.isin(samples, result.asked_samples), reference, UNLABELLED)
 
 
 def raster(exhibit: Exhibit, params: Parameters) -> dict[str, Any]:
@@ -64,6 +76,7 @@ def raster(exhibit: Exhibit, params: Parameters) -> dict[str, Any]:
     shown = slice(start, start + MAX_SPIKES)
     columns = dict(zip(("tick", "layer", "neuron"), spikes.T, strict=True))
     columns |= {"golden": in_golden, "rtl": in_rtl}
+    layers = _layers(params, spikes)
     return {
         "beat": exhibit.beat,
         "stage": exhibit.stage.name.lower(),
@@ -73,7 +86,10 @@ def raster(exhibit: Exhibit, params: Parameters) -> dict[str, Any]:
         "spikes": len(exhibit.golden),
         "differences": int(differs.sum()),
         "shown_ticks": spikes[shown][[0, -1], 0].tolist() if len(spikes) > MAX_SPIKES else None,
-        "layers": _layers(params, spikes),
+        "layers": [layer for layer in layers if layer["index"] < Layer.LATENCY],
+        # These have ticks of their own, which pass before the encoder's begin.
+        "family_layers": [layer for layer in layers if layer["index"] >= Layer.LATENCY],
+        "family_ticks": LAST_TICK + 1,
         "columns": {name: pack(column[shown]) for name, column in columns.items()},
     }
 
@@ -88,34 +104,10 @@ def _layers(params: Parameters, spikes: np.ndarray) -> list[dict[str, Any]]:
         Layer.INHIBITORY: neurons if Layer.INHIBITORY in spikes[:, 1] else 0,
         Layer.OUTPUT: params.output.classes,
     }
+    if isinstance(params.front_end, Families) and Layer.LATENCY in spikes[:, 1]:
+        sizes |= {Layer.LATENCY: LATENCY_CELLS, Layer.FAMILY: params.front_end.neurons}
     return [
         {"index": layer.value, "name": layer.name.capitalize(), "size": rows}
         for layer, size in sizes.items()
         if (rows := max(size, int(spikes[spikes[:, 1] == layer, 2].max(initial=-1)) + 1))
-    ]
-
-
-def receptive_fields(model: Model) -> dict[str, Any]:
-    params, front_end = model.params, model.params.front_end
-    percent = np.rint(100 * model.weights.hidden / params.hidden.neuron.weight_max)
-    return {
-        "windows": _window_names(front_end),
-        "inputs": front_end.window_length,
-        "neurons": params.hidden.neurons,
-        "percent": pack(percent.ravel()),
-        "favours": model.weights.output.argmax(axis=1).tolist(),
-    }
-
-
-def _window_names(front_end: Amplitude | Template | Families) -> list[str]:
-    if not isinstance(front_end, Amplitude):
-        return front_end.window_names
-
-    def from_peak_ms(sample: int) -> int:
-        return round(1000 * (sample * front_end.decimation - SAMPLES_BEFORE) / CHIP_RATE_HZ)
-
-    return [
-        f"{sign}, {from_peak_ms(start)} to {from_peak_ms(start + front_end.window_length)} ms"
-        for start in front_end.window_starts
-        for sign in ("Positive", "Negative")
     ]

@@ -3,7 +3,6 @@
 import zlib
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
-from datetime import timedelta
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,12 +15,15 @@ from eventsim.files import write_files
 from eventsim.jobs.classification import Classification, cautions_about
 from eventsim.params.ecg import CLASSES, MISSING
 from eventsim.report.ecg import viewer_records
-from eventsim.report.network import Exhibit, busiest_beat, raster, receptive_fields
+from eventsim.report.families import family_cards, naming_command, naming_data
+from eventsim.report.network import Exhibit, busiest_beat, raster
+from eventsim.report.weights import cell_weights, family_weights, receptive_fields
 
 MAX_BYTES = 9_800_000
 #: Amirshahi and Hashemi's figure.
 PAPER_UJ_PER_BEAT = 1.78
 _MISMATCHES_SHOWN = 10
+_RUNS_SHOWN = 5
 
 
 class Comparison(NamedTuple):
@@ -56,11 +58,20 @@ def write_report(
     """
     first = results[0]
     exhibit = comparison.exhibit if comparison else busiest_beat(first)
+    has_families = command != "evaluate" and summary["beats"] and summary["families"]
+    views = {
+        "gallery": has_families and family_cards(first, summary["families"]["largest"]),
+        "naming_command": has_families and naming_command(first),
+        "family_weights": family_weights(first),
+        "cell_weights": cell_weights(first.model),
+    }
     data = {
         "classes": CLASSES,
         "missing": MISSING,
         "raster": exhibit and raster(exhibit, first.model.params),
         "fields": receptive_fields(first.model),
+        "naming": naming_data(first) if has_families else None,
+        "runs_shown": _RUNS_SHOWN,
         "energy": {
             "layers": summary["layers"],
             "total": summary["energy_uj_per_beat"],
@@ -84,6 +95,7 @@ def write_report(
                 data=data | {"records": records},
                 library=_plotting_library(),
                 version=__version__,
+                **views,
             )
         )
         return page.encode(errors="replace")  # A file's name need not be valid Unicode.
@@ -108,7 +120,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    environment.filters |= {"tally": _tally, "figure": _figure, "clock": _clock}
+    environment.filters |= {"tally": _tally, "figure": _figure, "clock": _clock, "path": _path}
     return environment
 
 
@@ -122,4 +134,11 @@ def _figure(value: float | None, form: str = ".1f") -> str:
 
 
 def _clock(seconds: float) -> str:
-    return str(timedelta(seconds=round(seconds)))
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
+
+
+def _path(heights: Sequence[int], *, backwards: bool = False) -> str:
+    """The points of an SVG line, a unit apart, with greater values higher."""
+    points = [f"{x},{-height}" for x, height in enumerate(heights)]
+    return " ".join(reversed(points) if backwards else points)

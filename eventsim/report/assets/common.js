@@ -9,6 +9,17 @@ const clamp = (value, low, high) => Math.max(low, Math.min(value, high));
 const tally = (count) => count.toLocaleString("en");
 const isNarrow = () => document.body.clientWidth < 600;
 
+// The index of the first of the sorted `values` that is no less than `value`.
+function placeIn(values, value) {
+  let [low, high] = [0, values.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (values[middle] < value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
 async function inflate(base64) {
   const text = atob(base64);
   const bytes = new Uint8Array(text.length);

@@ -20,7 +20,10 @@ async function main() {
 
   element("record").append(...data.records.map(({ name }) => new Option(name)));
   const viewer = new Viewer();
-  await viewer.act(() => viewer.open(0));
+  await viewer.act(async () => {
+    await viewer.open(0);
+    if (data.naming) (await Naming.open(viewer)).listen();
+  });
   viewer.listen();
   await drawNetwork();
   document.body.dataset.drawn = "true";

@@ -1,9 +1,20 @@
 // One beat's spikes: a panel a layer, and a dash a spike.
 
-async function drawRaster({ columns, layers, ticks, compared }) {
-  const { tick, layer, neuron, golden, rtl } = await unpackColumns(columns);
-  const tickPixels = element("raster").clientWidth / ticks;
-  const halfDash = clamp(0.75 * tickPixels, 2.5, 24) / tickPixels / 2;
+async function drawRaster({ columns, layers, ticks, family_layers, family_ticks, compared }) {
+  const spikes = await unpackColumns(columns);
+  if (family_layers.length) {
+    // Only a huge beat spikes near the start, so the plot begins shortly before the first spike.
+    const own = spikes.tick.filter((_, i) => spikes.layer[i] >= family_layers[0].index);
+    const span = family_ticks - Math.min(...own, family_ticks - 20);
+    const ends = [family_ticks - 1.04 * span, family_ticks + 0.01 * span];
+    await drawLayers("family-raster", spikes, family_layers, ends, compared);
+  }
+  await drawLayers("raster", spikes, layers, [-1, ticks], compared);
+}
+
+function drawLayers(id, { tick, layer, neuron, golden, rtl }, layers, ends, compared) {
+  const tickPixels = element(id).clientWidth / (ends[1] - ends[0]);
+  const halfDash = clamp(0.75 * tickPixels, id === "raster" ? 2.5 : 10, 24) / tickPixels / 2;
   const sides = compared
     ? [
         ["Golden model", golden, halfDash, "golden", 4],
@@ -26,7 +37,7 @@ async function drawRaster({ columns, layers, ticks, compared }) {
       itemclick: false,
       itemdoubleclick: false,
     },
-    xaxis: axis({ range: [-1, ticks], anchor: "free", position: 0, title: { text: "Tick" } }),
+    xaxis: axis({ range: ends, anchor: "free", position: 0, title: { text: "Tick" } }),
     shapes: [],
   };
   const differences = [];
@@ -78,5 +89,5 @@ async function drawRaster({ columns, layers, ticks, compared }) {
     mode: "lines",
     line: { color: colour(tone), width },
   }));
-  return plot("raster", [...key, ...differences], layout);
+  return plot(id, [...key, ...differences], layout);
 }

@@ -6,25 +6,25 @@ class Recording {
   static async open(record) {
     const recording = Object.assign(new Recording(), record);
     const marks = (recording.marks = await unpackColumns(record.marks));
-    const all = range(marks.samples.length);
     recording.times = marks.samples.map((sample) => sample / record.rate_hz);
-    recording.stops = {
-      abnormal: all.filter((i) => marks.given[i] > 0 && marks.given[i] < NO_BEAT),
-      wrong: all.filter((i) => marks.wrong[i]),
-    };
+    recording.findStops();
     recording.strip_s = record.strip_length / record.rate_hz;
     return recording;
   }
 
+  // The marks that each kind of jump goes to.
+  findStops() {
+    const { given, wrong } = this.marks;
+    const all = range(given.length);
+    this.stops = {
+      abnormal: all.filter((i) => given[i] > 0 && given[i] < NO_BEAT),
+      wrong: all.filter((i) => wrong[i]),
+    };
+  }
+
   // The index of the first mark at or after `time`.
   markAt(time) {
-    let [low, high] = [0, this.times.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (this.times[middle] < time) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return placeIn(this.times, time);
   }
 
   marksIn(start, stop) {

@@ -11,6 +11,7 @@ const colourOf = (index) => colour(data.classes[index] ?? "ink");
 function describe(recording, mark) {
   const [given, reference] = [recording.marks.given[mark], recording.marks.reference[mark]];
   const words = [given === NO_BEAT ? "missed" : `classed ${letterOf(given)}`];
+  if (recording.marks.family?.[mark]) words.push(`family ${recording.marks.family[mark]}`);
   if (reference === NO_BEAT) words.push("no reference beat");
   else if (reference >= 0) words.push(`reference ${letterOf(reference)}`);
   return `${clock(recording.times[mark], 1)}, ${words.join(", ")}`;
@@ -35,6 +36,19 @@ function classRow(recording, marks, column, row, lettered) {
     },
     hovertext: shown.map((mark) => describe(recording, mark)),
     hoverinfo: "text",
+  };
+}
+
+function familyRow(recording, marks, row, lettered) {
+  const shown = lettered ? marks.filter((mark) => recording.marks.family[mark]) : [];
+  return {
+    name: "family",
+    yaxis: "y2",
+    mode: "text",
+    x: shown.map((mark) => recording.times[mark]),
+    y: shown.map(() => row),
+    text: shown.map((mark) => String(recording.marks.family[mark])),
+    hoverinfo: "skip",
   };
 }
 
@@ -83,6 +97,7 @@ async function drawTrace(recording, start, span, chosen) {
   const pixels = element("trace").clientWidth - timeMargins().l;
   const lettered = recording.marksIn(start, stop).length * LEAST_PIXELS_A_LETTER < pixels;
   const rows = recording.labelled ? { given: "Class", reference: "Reference" } : { given: "Class" };
+  if (recording.marks.family) rows.family = "Family";
 
   const around = (mark) => TINTED_S.map((offset) => recording.times[mark] + 1.2 * offset - 0.02);
   const shaded = [
@@ -117,7 +132,11 @@ async function drawTrace(recording, start, span, chosen) {
   const rowCount = Object.keys(rows).length;
   const traces = [
     ...signalLines(recording, marks, signal),
-    ...Object.keys(rows).map((column, row) => classRow(recording, marks, column, row, lettered)),
+    ...Object.keys(rows).map((column, row) =>
+      column === "family"
+        ? familyRow(recording, marks, row, lettered)
+        : classRow(recording, marks, column, row, lettered),
+    ),
   ];
   await plot("trace", traces, {
     margin: { ...timeMargins(), t: 18, b: 24 },

@@ -64,6 +64,16 @@ class Viewer {
     [this.chosen, this.kind] = [mark, kind];
   }
 
+  // The family's next beat, from the start again after its last.
+  showFamily(family) {
+    const { marks, times } = this.recording;
+    this.recording.stops.family = range(times.length).filter((i) => marks.family[i] === family);
+    const mark = this.target("family", true) ?? this.recording.stops.family[0];
+    if (mark === undefined) return;
+    this.centreOn(times[mark]);
+    [this.chosen, this.kind] = [mark, "family"];
+  }
+
   zoom(steps) {
     const { chosen } = this;
     const middle = this.recording.times[chosen] ?? this.start + this.span / 2;
@@ -92,10 +102,11 @@ class Viewer {
     for (const [id, enabled] of Object.entries(possible)) element(id).disabled = !enabled;
     element("time").value = clock(start);
     const stops = recording.stops[kind];
+    const among = kind === "family" ? "in its family" : kind;
     element("position").textContent =
       chosen === null
         ? ""
-        : `${tally(stops.indexOf(chosen) + 1)} of ${tally(stops.length)} ${kind}: ${describe(recording, chosen)}`;
+        : `${tally(stops.indexOf(chosen) + 1)} of ${tally(stops.length)} ${among}: ${describe(recording, chosen)}`;
     await drawTrace(recording, start, span, chosen);
     placeCursor(recording, start, span);
   }
@@ -124,6 +135,13 @@ class Viewer {
     document.addEventListener("keydown", (event) => {
       const page = { ArrowLeft: clicks.earlier, ArrowRight: clicks.later }[event.key];
       if (page && !event.altKey && !event.target.matches("input, select")) this.act(page);
+    });
+    // These links come and go as families are named.
+    document.addEventListener("click", ({ target }) => {
+      const { time, family } = target.closest(".link")?.dataset ?? {};
+      if (!time && !family) return;
+      this.act(() => (time ? this.moveTo(time - this.span / 4) : this.showFamily(Number(family))));
+      element("ecg").scrollIntoView();
     });
     for (const link of document.querySelectorAll("#records .link")) {
       const index = data.records.findIndex(({ name }) => name === link.value);
