@@ -15,13 +15,13 @@ from eventsim.model.model import Model
 from eventsim.model.weights import Weights
 from eventsim.params.ecg import CLASSES, UNLABELLED
 from eventsim.params.families import Families
+from eventsim.params.formats import Stage
 from eventsim.progress import Progress
 from eventsim.recording import Recording
 from eventsim.spikes.network import Control
 from eventsim.spikes.simulator import Simulator
 from eventsim.training.plan import by_class
 from eventsim.training.pool import fingerprint
-from eventsim.training.trainer import Trainer
 
 _N, _S = CLASSES.index("N"), CLASSES.index("S")
 #: A beat is early if its interval is under this share of the mean of either number of the last.
@@ -30,7 +30,8 @@ _EARLY_SHARE, _RECENT_INTERVALS = 15 / 16, (8, 128)
 _MAX_INTERVAL_S = 2
 #: Of each kind of lesson, so that time and memory do not grow with the recording.
 _MAX_EXAMPLES = 1000
-_MAX_EPOCHS = 40
+#: For each epoch, how often the rates of R-STDP are halved.
+_SLOWDOWNS = [1] * 10 + [2] * 10 + [3] * 10
 #: A family of at least so many beats has not taken its name if under this share of them have.
 _LEAST_BEATS, _LEAST_SHARE = 5, 0.8
 
@@ -136,21 +137,21 @@ def adapted_weights(
 
 def _learnt(model: Model, examples: Examples, progress: Progress) -> Weights:
     """Of the epoch that leaves fewest mistakes. Learning stops when there is none."""
+    simulator, random = Simulator(model.params, model.weights), np.random.RandomState(0)
 
-    def mistakes(weights: Weights) -> int:
-        winners = Simulator(params, weights).run(examples.levels, Control()).winners
-        return int((winners != examples.labels).sum())
+    def mistakes() -> int:
+        return int((simulator.run(examples.levels, Control()).winners != examples.labels).sum())
 
-    params = model.params.changed({"schedule.patient_beats": None, "schedule.adapt_epochs": 1})
-    trainer = Trainer(params, model.weights, seed=0)
-    best, fewest = model.weights, mistakes(model.weights)
-    for epoch in range(_MAX_EPOCHS):
+    best, fewest = model.weights, mistakes()
+    for done, slowdown in enumerate(_SLOWDOWNS, 1):
         if not fewest:
             break
-        trainer.adapt(examples)
-        if (count := mistakes(trainer.weights)) < fewest:
-            best, fewest = trainer.weights, count
-        progress("Adapting", epoch + 1, _MAX_EPOCHS)
+        levels, labels = examples.take(random.permutation(len(examples.labels)))
+        control = Control(Stage.REWARD, reward_slowdown=slowdown, punish_slowdown=slowdown)
+        simulator.run(levels, control, labels)
+        if (count := mistakes()) < fewest:
+            best, fewest = simulator.weights.copy(), count
+        progress("Adapting", done, len(_SLOWDOWNS))
     return best
 
 
