@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from eventsim.jobs.classification import Classification
 from eventsim.jobs.databases import listed
+from eventsim.jobs.naming import learnt_names_of
 from eventsim.jobs.protocol import Protocol
 from eventsim.model.model import Model
 from eventsim.recording import patient_of
@@ -16,7 +17,7 @@ def cautions(protocol: Protocol, results: Sequence[Classification]) -> list[str]
     tests = _NEW_USER_TESTS if protocol.new_user else _five_minute_tests(protocol)
     return [
         f"{caution}: {listed(names)}."
-        for caution, applies in tests.items()
+        for caution, applies in (tests | _COMMON_TESTS).items()
         if (names := [result.recording.name for result in results if applies(result)])
     ]
 
@@ -45,5 +46,10 @@ _NEW_USER_TESTS: _Tests = {
     "The score is optimistic, because the model's pool held the patient of": _pool_held_patient,
     "The score is optimistic, because the model learnt from the labels of": lambda result: (
         learnt_start_of(result.model, result.recording)
+    ),
+}
+_COMMON_TESTS: _Tests = {
+    "The score is optimistic, because the model learnt from names of the families of": (
+        lambda result: learnt_names_of(result.model, result.recording)
     ),
 }

@@ -36,6 +36,11 @@ def pool_model(pool_folder):
 
 
 @pytest.fixture(scope="session")
+def adaptive_model(pool_folder):
+    return train(profile="adaptive", pool=pool_folder)
+
+
+@pytest.fixture(scope="session")
 def quick_profile(tmp_path_factory):
     path = tmp_path_factory.mktemp("profile") / "quick.json"
     path.write_text(json.dumps(quick("lean").to_dict()))

@@ -95,6 +95,8 @@ def test_evaluate_writes_predictions_and_ablations(command, home, pool_folder, q
         ("classify a.dat --annotations a.atr", "is an input"),
         ("classify a --labels b.atr -o b.atr", "is an input"),
         ("classify a --model model.json -o model.json", "is an input"),
+        ("classify a --model lean --names a.hea -o new.csv", "no beat families"),
+        ("classify a --model lean --save-model new.json", "no beat families"),
         (f"classify a -o {'x' * 300}", "too long"),
         ("train a", "--output"),
         ("train a --from model.json -o model.json", "is an input"),

@@ -15,17 +15,18 @@ from eventsim import (
 )
 from eventsim.beats.record import encode_record
 from eventsim.jobs import inference
-from eventsim.jobs.classification import classify_in_chunks
+from eventsim.jobs.classification import cautions_about, classify_in_chunks
 from eventsim.params.formats import Stage
+from eventsim.spikes.families import with_family_counts
 from eventsim.spikes.network import Control
 from eventsim.spikes.simulator import Simulator
 from eventsim.timing import beat_costs
 from tests.databases import FIVE_MINUTES, quick, write_patient
 
 
-@pytest.fixture(scope="module")
-def model(quick_params, pool_folder):
-    return train(profile=quick_params, pool=pool_folder)
+@pytest.fixture(scope="module", params=["lean", "paper", "adaptive"])
+def model(request, pool_folder):
+    return train(profile=quick(request.param), pool=pool_folder)
 
 
 @pytest.fixture(scope="module")
@@ -76,6 +77,16 @@ def test_a_record_of_the_pool_is_scored_with_a_warning(pool_folder, pool_model):
         classify(pool_folder / "p1", pool_model)
 
 
+def test_a_recording_that_is_mostly_q_draws_a_warning(database, adaptive_model, result):
+    output = np.zeros_like(adaptive_model.weights.output)
+    output[:, -1] = adaptive_model.params.output.neuron.weight_max
+    always_q = replace(adaptive_model, weights=adaptive_model.weights._replace(output=output))
+    with pytest.warns(EventsimWarning, match="a is mostly Q.* 100 %"):
+        assert classify(database / "a", always_q).to_dict()["q_stretches"]["count"] == 1
+    half = np.where(np.arange(len(result.classes)) % 2, 4, 0)
+    assert cautions_about(replace(result, classes=half)) == []
+
+
 def test_labels_for_only_the_start_draw_a_warning(tmp_path, pool_model):
     record = write_patient(tmp_path, "part", 0, relabel=lambda *marks: [m[:50] for m in marks])
     with pytest.warns(EventsimWarning, match="--peaks detect"):
@@ -100,8 +111,11 @@ def test_the_table_adds_up_to_the_summary(result, tmp_path):
 
 def test_cycles_and_accesses_are_the_timing_models(database, model):
     recording = open_recording(database / "a")
-    levels = encode_record(recording, model.params, "annotated").levels
-    activity = Simulator(model.params, model.weights).run(levels, Control(), load=True)
+    encoded = encode_record(recording, model.params, "annotated")
+    activity = Simulator(model.params, model.weights).run(encoded.levels, Control(), load=True)
+    if encoded.firings is not None:
+        counts = with_family_counts(model.params.front_end, encoded.firings, activity.counts)
+        activity = replace(activity, counts=counts)
     cycles, accesses = beat_costs(model.params, Stage.INFER, activity)
     summary = classify(recording, model).to_dict()
     assert summary["cycles_per_beat"] == pytest.approx(cycles.mean())
@@ -119,9 +133,9 @@ def test_wfdb_reads_the_annotation_file(result, tmp_path, rate_hz):
 
 @pytest.mark.filterwarnings("ignore:.*unreadable")
 @pytest.mark.parametrize("length", [0, 100, 3600])
-def test_no_beats_give_an_empty_result_that_says_so(pool_model, tmp_path, length):
+def test_no_beats_give_an_empty_result_that_says_so(model, tmp_path, length):
     with pytest.warns(EventsimWarning, match="No beats"):
-        empty = classify(from_array(np.zeros(length), 360, name="flat"), pool_model)
+        empty = classify(from_array(np.zeros(length), 360, name="flat"), model)
     empty.write_csv(tmp_path / "flat.csv")
     empty.write_annotations(tmp_path / "flat.evs")
     assert (empty.to_dict()["beats"], empty.cost.energy_uj_per_beat) == (0, None)

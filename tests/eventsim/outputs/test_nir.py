@@ -58,6 +58,18 @@ def test_a_trained_profile_gives_the_same_classes(quick_params, pool_folder, exp
     assert hidden["shared"] > 0.9 * max(hidden["golden"], hidden["nir"])
 
 
+def test_cells_may_feed_the_output_layer(adaptive_model, exported):
+    # A low threshold makes sure that there are output spikes to compare.
+    params = adaptive_model.params.changed({"output.neuron.threshold": 8192})
+    for model in (adaptive_model, replace(adaptive_model, params=params)):
+        graph, levels = exported(model)
+        assert ("encoder", "output_weights") in graph.edges and "hidden" not in graph.nodes
+        found = agreement(graph, model, levels)
+        assert found["same_class"] == BEATS
+    assert list(found["spikes"]) == ["output"]
+    assert found["spikes"]["output"]["shared"] == found["spikes"]["output"]["golden"] > 0
+
+
 @pytest.mark.parametrize("reset", ["rest", "subtract"])
 @pytest.mark.parametrize("tau_ticks", [None, 40.0])
 def test_only_the_rounding_of_a_leak_is_lost(exported, reset, tau_ticks):

@@ -5,7 +5,7 @@ import pytest
 
 from eventsim import classify, synthetic_patient
 from eventsim.params.ecg import CLASSES
-from tests.reports import start_chromium
+from tests.reports import Page, start_chromium
 
 
 @pytest.fixture(scope="session")
@@ -48,3 +48,23 @@ def lasting(flawless):
 def chromium():
     with start_chromium() as driver:
         yield driver
+
+
+@pytest.fixture
+def show(chromium, tmp_path):
+    """Opens a report. Before the next, it must have drawn no complaint, and asked for nothing."""
+    path, pages = tmp_path / "report.html", []
+
+    def leave():
+        for page in pages:
+            assert page.complaints() == []
+            assert page.requests() == [path.as_uri()]
+
+    def opened(write, width=1280):
+        leave()
+        write(path)
+        pages[:] = [Page(chromium, path, width)]
+        return pages[0]
+
+    yield opened
+    leave()

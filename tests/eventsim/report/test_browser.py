@@ -8,26 +8,9 @@ from eventsim import Evaluation, EventsimWarning, classify, from_array
 from eventsim.params.formats import Layer
 from eventsim.report import page as report
 from eventsim.report.network import busiest_beat
-from tests.reports import Page
 
 HOSTILE = "</script><img src=x onerror=alert(1)><!-- \"'{{7*7}}&amp;"
 WRONG = [40, 90]
-
-
-@pytest.fixture
-def show(chromium, tmp_path):
-    """Opens a report. By the end it must have drawn no complaint, and asked for nothing."""
-    path, pages = tmp_path / "report.html", []
-
-    def opened(write, width=1280):
-        write(path)
-        pages.append(Page(chromium, path, width))
-        return pages[0]
-
-    yield opened
-    for page in pages:
-        assert page.complaints() == []
-        assert page.requests() == [path.as_uri()]
 
 
 @pytest.fixture(scope="module")

@@ -13,7 +13,7 @@ from eventsim import evaluate, from_array
 from eventsim.params.ecg import CLASSES, MISSING
 from eventsim.params.formats import Layer, Stage
 from eventsim.recording import Unreadable
-from eventsim.report import ecg, network
+from eventsim.report import ecg, network, weights
 from eventsim.report.marks import marks_of
 from eventsim.report.packing import pack
 from eventsim.score.confusion import NO_BEAT
@@ -85,7 +85,7 @@ def test_the_raster_is_of_the_beat_that_was_classified(quick_params, pool_folder
     row = exhibit.beat - result.first_beat
     assert len(exhibit.golden) == result.events[row, 0] == result.events[:, 0].max()
     assert exhibit.winner == result.classes[row]
-    fields = network.receptive_fields(result.model)
+    fields = weights.receptive_fields(result.model)
     assert len(set(fields["windows"])) == quick_params.front_end.windows
 
 

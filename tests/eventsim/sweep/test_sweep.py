@@ -83,6 +83,13 @@ def test_a_sweep_writes_a_table_a_plot_and_profiles(
     assert "2 were already done" in command("sweep", file, "-o", tmp_path / "out").out
 
 
+def test_the_family_layer_can_be_swept_and_its_weights_count(sweep_file, tmp_path):
+    file = sweep_file("front_end.neurons = [4, 6]", 'records = ["a"]', base="adaptive")
+    (few, more), _ = run(file, tmp_path)
+    assert few.result["layers"]["latency"]["synaptic_events_per_beat"] == 12 * 4
+    assert more.memory_bits - few.memory_bits >= 2 * 24 * 16
+
+
 def test_a_stopped_sweep_resumes_and_mends_a_damaged_result(sweep_file, tmp_path):
     def stop_after_two(task, done, total):
         if (task, done) == ("Sweeping", 2):
