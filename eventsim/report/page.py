@@ -134,7 +134,7 @@ def _figure(value: float | None, form: str = ".1f") -> str:
 
 
 def _clock(seconds: float) -> str:
-    minutes, rest = divmod(round(seconds), 60)
+    minutes, rest = divmod(int(seconds + 0.5), 60)  # As the page's scripts round.
     return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
 
 
