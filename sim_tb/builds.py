@@ -32,14 +32,14 @@ class Design:
 
     def fingerprint(self) -> list[object]:
         """All that decides the build. Where the sources lie does not."""
-        return [self.top, self.harness, self._options(), *map(_read_source, self.sources)]
+        return [self.top, self.harness, self._options(), *map(read_source, self.sources)]
 
     def _options(self) -> list[str]:
         defines = [f"-D{name}={value}" for name, value in sorted(self.defines.items())]
         return [*defines, *self.build_args]
 
 
-def _read_source(source: Path) -> tuple[str, bytes]:
+def read_source(source: Path) -> tuple[str, bytes]:
     try:
         return source.name, source.read_bytes()
     except OSError as error:

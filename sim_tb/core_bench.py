@@ -21,7 +21,7 @@ _PROGRESS_EVERY_S = 0.2
 async def follows_the_script(harness: Any) -> None:
     """Mismatches are findings for the caller to report, so they do not fail the test itself."""
     script, stop_at_first = pickle.loads(Path(SCRIPT_NAME).read_bytes())
-    driver = CoreDriver(harness)
+    driver = CoreDriver(harness, script)
     await driver.start()
     began = time.monotonic()
     findings = await play_steps(driver, script, stop_at_first, _progress_file())

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from cocotb.triggers import Timer
 
-from eventsim.params.formats import NETWORK_LAYERS, Stage
+from eventsim.params.formats import Layer, Stage
 from eventsim.params.network import MAX_TICKS
-from hdl.registers.definition import COUNTERS, LABEL_BITS, MEMORIES, REGION_BITS
-from sim_tb.script import OCCASIONS, Beat, Pace, Seen
+from hdl.registers.definition import COUNTERS, LABEL_BITS
+from sim_tb.script import OCCASIONS, Beat, Pace, Script, Seen
 
 _BEAT, _READ, _WRITE = range(3)
 _WORDS_AN_ENTRY = 32
@@ -19,12 +19,11 @@ _CHANCES = 256
 #: A core that takes this many times longer than it should has hung.
 _PATIENCE = 4
 _CLOCKS_A_BUS_WORD = 6
-_HIDDEN_REGION = next(region for region, names in MEMORIES.items() if "hidden" in names)
 
 
 class CoreDriver:
-    def __init__(self, harness: Any) -> None:
-        self._harness = harness
+    def __init__(self, harness: Any, script: Script) -> None:
+        self._harness, self._script = harness, script
         self._inputs: dict[str, int] = {}
         self._ticket = 0
         self._pace = Pace()
@@ -33,7 +32,7 @@ class CoreDriver:
     async def start(self) -> None:
         await Timer(50, "ns")
         self._ticket = int(self._harness.served.value)
-        self._set(pestered=_HIDDEN_REGION << REGION_BITS)
+        self._set(pestered=self._script.pestered)
 
     def pace(self, pace: Pace) -> None:
         self._pace = pace
@@ -112,13 +111,14 @@ class CoreDriver:
     def _seen(self, command: int, count: int) -> Seen:
         outcome = _known(self._harness.outcome)
         was_reset, refused, unknown, broke_handshake = (bool(outcome >> k & 1) for k in range(4))
-        count_bytes = 8 + 4 * len(NETWORK_LAYERS)
+        count_bytes = 8 + 4 * len(Layer)
         occasions, counted = divmod(outcome >> 4, 1 << 8 * count_bytes)
         raw = counted.to_bytes(count_bytes, "little")
         return Seen(
             words=self._collect(0 if command == _WRITE else count),
             winner=_known(self._harness.winner),
-            spikes=np.frombuffer(raw, "<u4", offset=8).astype(np.int64),
+            family=_known(self._harness.winning_family),
+            spikes=np.frombuffer(raw, "<u4", len(self._script.fan_out), offset=8).astype(np.int64),
             signature=int.from_bytes(raw[:8], "little"),
             trace=self._logged_spikes() if self._inputs.get("logs_spikes") else None,
             was_reset=was_reset,

@@ -8,7 +8,7 @@
 module harness;
   localparam [1:0] BEAT = 0, READ = 1, WRITE = 2;
   localparam [2:0] IDLE = 0, SEND = 1, AWAIT = 2, BUS = 3, RESET = 4, FINISH = 5;
-  localparam LAYERS = 5, OCCASIONS = 11;
+  localparam LAYERS = 7, OCCASIONS = 11;
   localparam [17:0] STATUS = 6;
 
   reg clk = 0;
@@ -38,6 +38,7 @@ module harness;
   // Read by Python.
   reg [31:0] served /*verilator public_flat_rw*/ = 0;
   reg [2:0] winner /*verilator public_flat_rw*/ = 0;
+  reg [6:0] winning_family /*verilator public_flat_rw*/ = 0;
   reg [63:0] signature = 0;
   reg [32*LAYERS-1:0] spikes = 0;
   reg was_reset = 0, refused = 0, unknown = 0, broke_handshake = 0;
@@ -51,6 +52,7 @@ module harness;
   reg [31:0] bus_write_data = 0;
   wire beats_ready, results_valid, labels_ready, bus_done, bus_error, restart;
   wire [2:0] results_payload;
+  wire [6:0] family;
   wire [31:0] bus_read_data;
   wire [LAYERS-1:0] spiked;
   wire [12*LAYERS-1:0] ticks, neurons;
@@ -81,12 +83,20 @@ module harness;
       .bus__request(bus_request), .bus__write(bus_driven[50]), .bus__address(bus_driven[49:32]),
       .bus__write_data(bus_driven[31:0]), .bus__done(bus_done), .bus__read_data(bus_read_data),
       .bus__error(bus_error),
+`ifdef FAMILIES
+      .family(family),
+      `TRACE(trace__latency__valid, trace__latency__tick, trace__latency__neuron, 5),
+      `TRACE(trace__family__valid, trace__family__tick, trace__family__neuron, 6),
+`endif
       `TRACE(trace__encoder__valid, trace__encoder__tick, trace__encoder__neuron, 0),
       `TRACE(trace__gaussian__valid, trace__gaussian__tick, trace__gaussian__neuron, 1),
       `TRACE(trace__hidden__valid, trace__hidden__tick, trace__hidden__neuron, 2),
       `TRACE(trace__inhibitory__valid, trace__inhibitory__tick, trace__inhibitory__neuron, 3),
       `TRACE(trace__output__valid, trace__output__tick, trace__output__neuron, 4)
   );
+`ifndef FAMILIES
+  assign {family, spiked[6:5], ticks[12*5+:24], neurons[12*5+:24]} = 0;
+`endif
 
   // The sum of these over a beat does not depend on the order of its spikes.
   function [63:0] mixed(input [63:0] spike);
@@ -102,8 +112,9 @@ module harness;
   reg [12:0] place = 0;
   reg answered = 0, label_owed = 0, label_late = 0, stalled = 0;
   reg [1:0] true_status = 0;
-  reg [2:0] stalled_payload = 0;
+  reg [9:0] stalled_payload = 0;
   wire [31:0] word = mail[place[12:5]][32*place[4:0]+:32];
+  wire [9:0] result = {family, results_payload};
   wire beat_free = !beats_valid || beats_ready;
   integer layer, log;
   initial log = $fopen("spikes.txt", "w");
@@ -184,7 +195,7 @@ module harness;
 
   task attend_to_beat;
     begin
-      if (results_valid && results_ready) {answered, winner} <= {1'b1, results_payload};
+      if (results_valid && results_ready) {answered, winning_family, winner} <= {1'b1, result};
       if (label_owed && (label_late ? answered && takes : goes_on))
         {label_owed, labels_valid} <= 2'b01;
       if (pokes && !bus_request && (!answered || label_owed || labels_valid))
@@ -200,11 +211,11 @@ module harness;
 
   task watch_outputs;
     begin
-      if (^{beats_ready, results_valid, results_payload, labels_ready, restart, bus_done, bus_error,
+      if (^{beats_ready, results_valid, result, labels_ready, restart, bus_done, bus_error,
             bus_read_data, spiked, ticks, neurons} === 1'bx)
         unknown <= 1;
-      {stalled, stalled_payload} <= {results_valid && !results_ready, results_payload};
-      if (stalled && (!results_valid || results_payload != stalled_payload)) broke_handshake <= 1;
+      {stalled, stalled_payload} <= {results_valid && !results_ready, result};
+      if (stalled && (!results_valid || result != stalled_payload)) broke_handshake <= 1;
       if (results_valid && (answered || state != AWAIT)) broke_handshake <= 1;
       if (bus_done && !bus_request) broke_handshake <= 1;
       if (beats_ready && state != SEND) broke_handshake <= 1;

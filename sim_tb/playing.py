@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 from eventsim.errors import EventsimError
 from eventsim.files import atomic_path
 from eventsim.progress import Progress, quiet
+from sim_tb.builds import read_source
 from sim_tb.scoreboard import Findings
 from sim_tb.script import Script
 from sim_tb.simulators import BenchFailed, Simulator, simulate
@@ -21,6 +22,12 @@ SCRIPT_NAME, FINDINGS_NAME, PROGRESS_NAME = "script.pickle", "findings.pickle", 
 # Yosys's models of iCE40 cells need this to be plain Verilog.
 _DEFINES = {"NO_ICE40_DEFAULT_ASSIGNMENTS": 1}
 _POLL_S = 0.2
+
+
+def harness_defines(sources: Sequence[Path]) -> dict[str, int]:
+    """The harness connects the ports of a family layer only if the core has them."""
+    has_families = any(b"trace__family__valid" in read_source(source)[1] for source in sources)
+    return _DEFINES | ({"FAMILIES": 1} if has_families else {})
 
 
 def play(
@@ -47,7 +54,7 @@ def play(
             test_module="sim_tb.core_bench",
             simulator=simulator,
             workdir=folder,
-            defines=_DEFINES | ({"WAVEFORM": 1} if vcd else {}),
+            defines=harness_defines(sources) | ({"WAVEFORM": 1} if vcd else {}),
             plusargs=[f"+waveform_of={script.beats}"] * bool(vcd),
             build_args=[TRACING] * bool(vcd and simulator == "verilator")
             + [COUNTING_LINES] * bool(line_counts),

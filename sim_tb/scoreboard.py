@@ -7,7 +7,7 @@ import numpy as np
 
 from eventsim.params.ecg import CLASSES
 from eventsim.params.formats import Layer
-from hdl.registers.definition import COMMAND, COUNTERS, LAYOUT
+from hdl.registers.definition import COMMAND, COUNTERS, FAMILY, LAYOUT
 from sim_tb.script import Beat, Read, Reset, Script, Seen, Write
 
 #: The counts that are compared, as the chip's counters are named.
@@ -22,7 +22,7 @@ class Mismatch:
     #: The number of the beat in or after which it was seen, and that beat's stage.
     beat: int | None
     stage: str | None
-    #: One of spike, class, weight, register, count, handshake, unknown and hang.
+    #: One of spike, class, family, weight, register, count, handshake, unknown and hang.
     kind: str
     detail: str
     tick: int | None = None
@@ -81,6 +81,10 @@ class Scoreboard:
         if seen.winner != beat.winner:
             rtl = CLASSES[seen.winner] if seen.winner < len(CLASSES) else seen.winner
             self._note("class", f"the class is {rtl} in the RTL, not {CLASSES[beat.winner]}")
+        expected, found = FAMILY.unpack(beat.family), FAMILY.unpack(seen.family)
+        for name in (name for name in expected if found[name] != expected[name]):
+            detail = f"the family's {name} is {found[name]} in the RTL, not {expected[name]}"
+            self._note("family", detail)
         self._check_counts(beat, seen)
 
     def check_write(self, write: Write, parts: list[Seen]) -> None:

@@ -40,6 +40,8 @@ class Beat:
     signature: int
     #: Rows of (tick, layer, neuron). Without them, only the signature is compared.
     trace: np.ndarray | None
+    #: As the `family` register packs it. 0 without a family layer.
+    family: int = 0
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,8 @@ class Script:
     #: By layer, the synapses that one spike crosses. The testbench counts events with these.
     fan_out: tuple[int, ...]
     counter_bits: int
+    #: The address of the weight that `Pace.pesters` reads.
+    pestered: int
     steps: list[Step] = field(default_factory=list)
 
     @property
@@ -101,6 +105,7 @@ class Seen:
     #: Read from the bus. After a beat, the chip's counters.
     words: np.ndarray
     winner: int
+    family: int
     #: Counted on the trace port, by layer.
     spikes: np.ndarray
     signature: int

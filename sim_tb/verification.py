@@ -14,7 +14,7 @@ from eventsim.errors import EventsimError, EventsimWarning
 from eventsim.jobs.classification import Classification, classify_in_chunks
 from eventsim.jobs.records import Record, open_record
 from eventsim.model.model import Model, load_model
-from eventsim.params.formats import Stage
+from eventsim.params.formats import NETWORK_LAYERS, Stage
 from eventsim.progress import Progress, quiet
 from eventsim.recording import Recording
 from eventsim.score.energy import EnergyModel
@@ -93,7 +93,9 @@ class Verification:
         if self._findings.exhibit:
             beat, rtl = self._findings.exhibit
             assert beat.trace is not None
-            exhibit = Exhibit(beat.number, beat.stage, beat.winner, beat.trace, rtl)
+            # The raster is of the encoder's ticks, and the family layer has others.
+            golden, rtl = (trace[trace[:, 1] < len(NETWORK_LAYERS)] for trace in (beat.trace, rtl))
+            exhibit = Exhibit(beat.number, beat.stage, beat.winner, golden, rtl)
         comparison = Comparison(self.to_dict(), self.mismatches, exhibit)
         write_classification_report(path, classified, command, comparison)
 
@@ -183,15 +185,21 @@ def recording_script(model: Model, stimulus: Stimulus, learn: bool) -> Script:
     writer = ScriptWriter(model.params, model.weights)
     writer.check_identity()
     writer.check_weights()
-    writer.show(stimulus.words, stimulus.levels)
+    writer.check_families()
+    writer.load_families(model.families)
+    writer.show(stimulus.words)
     writer.check_weights()
-    stages = [Stage.GAIN] * bool(model.params.gaussian) + [Stage.STDP, Stage.REWARD]
-    labels = _provoking(stimulus.labels, model.params.output.classes)
+    writer.check_families()
+    params = model.params
+    stages = [Stage.GAIN] * bool(params.gaussian) + [Stage.STDP] * bool(params.hidden.neurons)
+    stages.append(Stage.REWARD)
+    labels = _provoking(stimulus.labels, params.output.classes)
     for stage in stages if learn else []:
         writer.restart()
+        writer.load_families(model.families)
         # Unlike values, so that no field of a register can stand in for another.
         writer.control(Control(stage, 0xACE1 + stage, 0x5EED, reward_slowdown=1, punish_slowdown=2))
-        writer.show(stimulus.words, stimulus.levels, labels)
+        writer.show(stimulus.words, labels)
     return writer.script
 
 

@@ -5,6 +5,7 @@ the arithmetic.
 """
 
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import Annotated, NamedTuple
 
 from eventsim.errors import EventsimError
@@ -58,6 +59,9 @@ DEVIATION_MARGIN, USUAL_MARGIN = 28, 40
 EARLY_MARGIN = 64
 #: The value of a measure that is true or false, when it is true.
 TRUE = 64
+#: What the chip's program costs whatever the parameters are. A test in tests/hdl/frontend holds
+#: `cycles` and `memory_accesses` to that program, and gives these anew when a rule changes.
+_FIXED_CYCLES, _FIXED_ACCESSES = 2586, 2212
 
 Shift = Annotated[int, Range(1, 8)]
 Margin = Annotated[int, Range(0, 127)]
@@ -186,8 +190,19 @@ class Families(Section):
     @property
     def cycles(self) -> int:
         """Clocks that the chip takes from a beat's first word to its last level."""
-        return 2000
+        cells = self.measure_cells
+        shifts = len([*groupby(cell.shift for cell in cells)])
+        levels = self._measures_read + 2 * shifts + len(cells) + self.bias_cells
+        by_neuron = 23 * self.neurons + SHAPE_POINTS * max(self.neurons, 3)
+        fixed = _FIXED_CYCLES + 3 * bool(levels) + self.vigilance + 4 * len(self.ask_at)
+        return fixed + by_neuron + levels
 
     @property
     def memory_accesses(self) -> int:
-        return 2000
+        """Of a beat that teaches its family everything. Others read and write a little less."""
+        fixed = _FIXED_ACCESSES + self.vigilance + 3 * len(self.ask_at)
+        return fixed + 58 * self.neurons + self._measures_read
+
+    @property
+    def _measures_read(self) -> int:
+        return len({cell.measure for cell in self.measure_cells})

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Module, Mux, ResetInserter, Signal, signed
+from amaranth import Const, Module, Mux, ResetInserter, Signal, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -11,10 +11,11 @@ from eventsim.params.ecg import SAMPLE_BITS
 from eventsim.params.formats import Stage
 from eventsim.params.network import Parameters
 from hdl.core.network import Network
-from hdl.core.trace import TRACE
+from hdl.core.trace import TRACE, WHOLE_TRACE
+from hdl.frontend.adaptive.front_end import AdaptiveFrontEnd
 from hdl.frontend.choice import make_front_end
-from hdl.registers.bank import BUS, RegisterBank
-from hdl.registers.definition import LABEL_BITS, WORD_BITS
+from hdl.registers.bank import BUS, RegisterBank, layout_of
+from hdl.registers.definition import FAMILY, LABEL_BITS, WORD_BITS, family_blocks, has_families
 
 
 class Core(wiring.Component):
@@ -23,15 +24,11 @@ class Core(wiring.Component):
     Each beat gives one class on `results`. In the reward stage the core then takes one word from
     `labels` before the next beat. The bus is served between beats, and while the core waits on
     `results` or `labels`. Reset abandons a beat and keeps the weights as they stand.
-    """
 
-    beats: In(stream.Signature(signed(SAMPLE_BITS)))
-    results: Out(stream.Signature(LABEL_BITS))
-    labels: In(stream.Signature(LABEL_BITS))
-    bus: In(BUS)
-    #: Pulses at the restart command, for whatever cuts the beats.
-    restart: Out(1)
-    trace: Out(TRACE)
+    A network that learns families also has `family`, which is valid with `results` and holds until
+    the next beat begins. Reset and the restart command wipe its families, and meanwhile beats and
+    the bus wait.
+    """
 
     def __init__(
         self,
@@ -43,7 +40,18 @@ class Core(wiring.Component):
     ) -> None:
         self._can_bypass = can_bypass
         self._params, self._weights, self._counter_bits = params, weights, counter_bits
-        super().__init__()
+        members = {
+            "beats": In(stream.Signature(signed(SAMPLE_BITS))),
+            "results": Out(stream.Signature(LABEL_BITS)),
+            "labels": In(stream.Signature(LABEL_BITS)),
+            "bus": In(BUS),
+            #: Pulses at the restart command, for whatever cuts the beats.
+            "restart": Out(1),
+            "trace": Out(TRACE),
+        }
+        if has_families(params):
+            members |= {"trace": Out(WHOLE_TRACE), "family": Out(layout_of(FAMILY))}
+        super().__init__(members)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -52,7 +60,7 @@ class Core(wiring.Component):
         )
         m.submodules.network = network = Network(self._params, self._weights)
         wiring.connect(m, wiring.flipped(self.bus), bank.bus)
-        wiring.connect(m, network.trace, wiring.flipped(self.trace))
+        self._show_trace(m, network.trace)
         for memory in ("beta", "hidden", "output"):
             wiring.connect(m, getattr(bank, memory), getattr(network, memory))
         m.d.comb += [
@@ -66,14 +74,43 @@ class Core(wiring.Component):
             bank.next_key.eq(network.ends),
             bank.increments.eq(network.increments),
         ]
-        words_left = self._feed(m, bank, network)
-        self._sequence(m, bank, network, words_left)
+        front_end, wiping = make_front_end(self._params), Const(0)
+        if isinstance(front_end, AdaptiveFrontEnd):
+            m.submodules.front_end, wiping = front_end, front_end.wiping
+            self._join_families(m, bank, network, front_end)
+        else:
+            m.submodules.front_end = ResetInserter(bank.restart)(front_end)
+            m.d.comb += front_end.levels.ready.eq(1)
+        words_left = self._feed(m, bank, network, front_end)
+        self._sequence(m, bank, network, words_left, wiping)
         return m
 
-    def _feed(self, m: Module, bank: RegisterBank, network: Network) -> Signal:
+    def _show_trace(self, m: Module, trace: Any) -> None:
+        for layer in trace.signature.members:
+            wiring.connect(m, getattr(trace, layer), wiring.flipped(getattr(self.trace, layer)))
+
+    def _join_families(
+        self, m: Module, bank: RegisterBank, network: Network, front_end: AdaptiveFrontEnd
+    ) -> None:
+        self._show_trace(m, front_end.trace)
+        for block in family_blocks(self._params):
+            wiring.connect(m, getattr(bank, block.name), getattr(front_end, block.name))
+        # A beat that came as levels has no family.
+        bypassed = Signal()
+        with m.If(network.levels.valid):
+            m.d.sync += bypassed.eq(bank.control.bypass)
+        m.d.comb += [
+            front_end.restart.eq(bank.restart),
+            front_end.label.valid.eq(network.label.valid & ~bypassed),
+            front_end.label.payload.eq(network.label.payload),
+            self.family.eq(Mux(bypassed, 0, front_end.family.as_value())),
+            bank.family.eq(self.family),
+            # The family layer is done before the network begins.
+            bank.increments.eq(network.increments.as_value() | front_end.increments.as_value()),
+        ]
+
+    def _feed(self, m: Module, bank: RegisterBank, network: Network, front_end: Any) -> Signal:
         """Take as many words as are asked for in the signal returned, and make levels of them."""
-        front_end = make_front_end(self._params)
-        m.submodules.front_end = ResetInserter(bank.restart)(front_end)
         words_left = Signal(range(max(self._params.cells, self._params.front_end.samples + 1) + 1))
         bypass, wanted = bank.control.bypass, words_left != 0
         arrives = self.beats.valid & self.beats.ready
@@ -81,7 +118,6 @@ class Core(wiring.Component):
             self.beats.ready.eq(wanted & (bypass | front_end.beats.ready)),
             front_end.beats.valid.eq(self.beats.valid & wanted & ~bypass),
             front_end.beats.payload.eq(self.beats.payload),
-            front_end.levels.ready.eq(1),
         ]
         m.d.sync += [
             network.levels.valid.eq(Mux(bypass, arrives, front_end.levels.valid)),
@@ -91,13 +127,15 @@ class Core(wiring.Component):
             m.d.sync += words_left.eq(words_left - 1)
         return words_left
 
-    def _sequence(self, m: Module, bank: RegisterBank, network: Network, words_left: Any) -> None:
+    def _sequence(
+        self, m: Module, bank: RegisterBank, network: Network, words_left: Any, wiping: Any
+    ) -> None:
         params, control = self._params, bank.control
         rewards, working = control.stage == Stage.REWARD, bank.increments.cycles
         with m.FSM():
             with m.State("IDLE"):
-                m.d.comb += bank.resting.eq(1)
-                with m.If(self.beats.valid & network.ready & ~bank.hold):
+                m.d.comb += bank.resting.eq(~wiping)
+                with m.If(self.beats.valid & network.ready & ~bank.hold & ~wiping):
                     words = Mux(control.bypass, params.cells, params.front_end.samples + 1)
                     m.d.sync += words_left.eq(words)
                     m.next = "LOAD"
@@ -111,7 +149,7 @@ class Core(wiring.Component):
                     m.next = "ANSWER"
             with m.State("ANSWER"):
                 m.d.comb += [
-                    bank.resting.eq(1),
+                    bank.resting.eq(~wiping),
                     bank.status.has_result.eq(1),
                     self.results.valid.eq(1),
                 ]
@@ -119,7 +157,7 @@ class Core(wiring.Component):
                     m.next = "LISTEN"
             with m.State("LISTEN"):
                 m.d.comb += [
-                    bank.resting.eq(1),
+                    bank.resting.eq(~wiping),
                     bank.status.wants_label.eq(rewards),
                     self.labels.ready.eq(rewards & ~bank.hold),
                 ]

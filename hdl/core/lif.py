@@ -48,9 +48,10 @@ class LifArray(wiring.Component):
         layout = {"potential": self._potential, "tick": self.tick.shape(), "fired": 1}
         m.submodules.states = states = state_memory(data.StructLayout(layout), self._count)
         read, write = states.read_port(), states.write_port()
-        valid = delayed_flag(m, self.synapse.valid, "in_flight", LIF_LATENCY - 1)[-1]
+        in_flight = delayed_flag(m, self.synapse.valid, "in_flight", LIF_LATENCY - 1)
+        valid = in_flight[-1]
         neuron = delayed(m, self.synapse.payload.neuron, "neuron", LIF_LATENCY - 1)
-        leaked, fired = self._brought_up_to_date(m, read)
+        leaked, fired = self._brought_up_to_date(m, read, in_flight)
         total = named(m, leaked + delayed(m, self._change(m), "change"), "total")
         fires = named(m, ~below(total, self._neuron.threshold) & ~fired, "fires")
         potential = Signal(self._potential)
@@ -74,15 +75,15 @@ class LifArray(wiring.Component):
         ]
         return m
 
-    def _brought_up_to_date(self, m: Module, read: Any) -> tuple[Any, Any]:
+    def _brought_up_to_date(self, m: Module, read: Any, in_flight: Any) -> tuple[Any, Any]:
         """Three clocks after an event: potential·e^(−Δt/τ), and whether it fired in this tick."""
         state, neuron = read.data, self.synapse.payload.neuron
         fired = named(m, state.fired & (state.tick == self.tick), "has_fired")
         if self._neuron.tau_ticks is None:
             # With nothing to work out, a late read spares the registers between.
-            m.d.comb += read.addr.eq(delayed(m, neuron, "waiting", 2))
+            m.d.comb += [read.en.eq(in_flight[1]), read.addr.eq(delayed(m, neuron, "waiting", 2))]
             return state.potential, fired
-        m.d.comb += read.addr.eq(neuron)
+        m.d.comb += [read.en.eq(self.synapse.valid), read.addr.eq(neuron)]
         elapsed = named(m, (self.tick - state.tick)[: len(self.tick)], "elapsed")
         factor = table(m, tables.decay(self._neuron.tau_ticks, self._ticks), elapsed, "decay")
         leaked = decayed(m, delayed(m, state.potential, "stale"), factor)

@@ -6,6 +6,7 @@ from amaranth import Module, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from eventsim.errors import EventsimError
 from eventsim.model.weights import Weights
 from eventsim.params.formats import Layer, Stage
 from eventsim.params.network import LifCoreParameters
@@ -35,6 +36,8 @@ class LifCore(wiring.Component):
     trace: Out(TRACE)
 
     def __init__(self, core: LifCoreParameters, weights: Weights) -> None:
+        if not core.all_neurons:
+            raise EventsimError("A LIF core alone needs neurons. Give it 1 or more.")
         self._core, self._weights = core, weights
         super().__init__()
 

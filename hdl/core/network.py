@@ -58,11 +58,9 @@ class Network(wiring.Component):
         params, control = self._params, self.control
         m.submodules.stepper = stepper = Stepper(params.ticks)
         m.submodules.encoder = encoder = Encoder(params)
-        m.submodules.hidden = hidden = HiddenLayer(params.core, self._weights)
         m.submodules.output = output = OutputLayer(params, self._weights.output)
         wiring.connect(m, wiring.flipped(self.levels), encoder.levels)
         wiring.connect(m, wiring.flipped(self.label), output.label)
-        wiring.connect(m, wiring.flipped(self.hidden), hidden.host)
         wiring.connect(m, wiring.flipped(self.output), output.host)
         m.d.comb += [
             self.ready.eq(encoder.ready),
@@ -71,16 +69,12 @@ class Network(wiring.Component):
             self.winner.eq(output.winner),
             self.busy.eq(output.busy),
             stepper.run.eq(self.run),
-            stepper.busy.eq(encoder.busy | hidden.busy | output.busy),
             encoder.key.eq(self.key),
             encoder.start.eq(stepper.encode),
             encoder.tick.eq(stepper.encoder_tick),
-            hidden.learn.eq(control.stage == Stage.STDP),
-            hidden.dropout_key.eq(self.dropout_key),
-            hidden.clear.eq(stepper.clear),
-            hidden.tick.eq(stepper.hidden_tick),
             output.clear.eq(stepper.clear),
-            output.tick.eq(stepper.output_tick),
+            # Without a hidden layer, the output layer takes its place a tick behind the encoder.
+            output.tick.eq(stepper.output_tick if params.hidden.neurons else stepper.hidden_tick),
             output.decide.eq(stepper.decide),
             output.slowdowns.reward.eq(control.reward_slowdown),
             output.slowdowns.punish.eq(control.punish_slowdown),
@@ -88,12 +82,10 @@ class Network(wiring.Component):
 
         spikes = {
             Layer.ENCODER: (stepper.encoder_tick, encoder.spikes),
-            Layer.HIDDEN: (stepper.hidden_tick, hidden.spikes),
-            Layer.INHIBITORY: (stepper.hidden_tick, hidden.inhibitory_spikes),
-            Layer.OUTPUT: (stepper.output_tick, output.spikes),
+            Layer.OUTPUT: (output.tick, output.spikes),
         }
-        synaptic_events = hidden.synaptic_event + output.synaptic_event
-        weight_update = hidden.weight_update | output.weight_update
+        synaptic_events = output.synaptic_event
+        weight_update, busy = output.weight_update, encoder.busy | output.busy
         inputs = encoder.spikes
         if params.gaussian:
             m.submodules.gaussian = gaussian = GaussianLayer(
@@ -108,13 +100,30 @@ class Network(wiring.Component):
             weight_update |= gaussian.weight_update
             inputs = gaussian.spikes
 
-        m.submodules.to_hidden = _queue(m, inputs, hidden.inputs, params.cells, stepper.step)
+        if params.hidden.neurons:
+            m.submodules.hidden = hidden = HiddenLayer(params.core, self._weights)
+            m.submodules.to_hidden = _queue(m, inputs, hidden.inputs, params.cells, stepper.step)
+            wiring.connect(m, wiring.flipped(self.hidden), hidden.host)
+            m.d.comb += [
+                hidden.learn.eq(control.stage == Stage.STDP),
+                hidden.dropout_key.eq(self.dropout_key),
+                hidden.clear.eq(stepper.clear),
+                hidden.tick.eq(stepper.hidden_tick),
+            ]
+            spikes[Layer.HIDDEN] = (stepper.hidden_tick, hidden.spikes)
+            spikes[Layer.INHIBITORY] = (stepper.hidden_tick, hidden.inhibitory_spikes)
+            synaptic_events += hidden.synaptic_event
+            weight_update |= hidden.weight_update
+            busy |= hidden.busy
+            inputs = hidden.spikes
+
         m.submodules.to_output = _queue(
-            m, hidden.spikes, output.inputs, params.core.all_neurons, stepper.step
+            m, inputs, output.inputs, params.output_inputs, stepper.step
         )
         for layer, (tick, stream) in spikes.items():
             trace_spikes(m, self.trace, layer, tick, stream)
         m.d.comb += [
+            stepper.busy.eq(busy),
             self.increments.spikes.eq(sum(stream.valid for _, stream in spikes.values())),
             self.increments.synaptic_events.eq(synaptic_events),
             self.increments.weight_updates.eq(weight_update),

@@ -25,7 +25,7 @@ class OutputLayer(wiring.Component):
 
     def __init__(self, params: Parameters, weights: np.ndarray) -> None:
         self._output, self._ticks, self._initial = params.output, params.ticks, weights
-        self._sources = params.core.all_neurons
+        self._sources = params.output_inputs
         # Only the winner's rule asks when a neuron fired.
         self._moment = index_of(params.ticks) if params.output.taught == "winner" else 0
         label = index_of(params.output.classes)
@@ -154,7 +154,9 @@ class OutputLayer(wiring.Component):
         """Most spikes wins; the potential, always below the threshold, only breaks ties."""
         threshold = self._output.neuron.threshold
         score_bits = index_of((self._ticks + 1) * threshold).width
-        m.submodules.ranking = ranking = Ranking(self._output, score_bits)
+        m.submodules.ranking = ranking = Ranking(
+            self._output.classes, score_bits, self._output.margin
+        )
         m.d.comb += [
             ranking.entries.valid.eq(touched.valid & deciding),
             ranking.entries.payload.label.eq(touched.payload.neuron),

@@ -25,9 +25,10 @@ HOST_PORT = wiring.Signature(
 
 
 class WeightMemory(wiring.Component):
-    """`weight` follows `address` by a clock. Reset leaves the contents as they are.
+    """`weight` follows `address` by a clock, and holds while `read` is low.
 
-    Only a `transparent` memory may be read at the address that is being updated.
+    Reset leaves the contents as they are. Only a `transparent` memory may be read at the address
+    that is being updated.
     """
 
     def __init__(self, bits: int, initial: np.ndarray, *, transparent: bool = False) -> None:
@@ -36,6 +37,7 @@ class WeightMemory(wiring.Component):
         super().__init__(
             {
                 "address": In(address),
+                "read": In(1, init=1),
                 "weight": Out(bits),
                 "update": In(events(data.StructLayout({"address": address, "weight": bits}))),
                 "host": In(HOST_PORT),
@@ -54,6 +56,7 @@ class WeightMemory(wiring.Component):
         read = words.read_port(transparent_for=[write] if self._transparent else [])
         host, update = self.host, self.update.payload
         m.d.comb += [
+            read.en.eq(host.select | self.read),
             read.addr.eq(Mux(host.select, host.address, self.address)),
             write.addr.eq(Mux(host.select, host.address, update.address)),
             write.data.eq(Mux(host.select, host.write_data, update.weight)),

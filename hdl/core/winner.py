@@ -1,4 +1,4 @@
-"""The choice of a class from the output neurons' scores."""
+"""The choice of a winner from neurons' scores."""
 
 from typing import Any
 
@@ -6,25 +6,25 @@ from amaranth import Module, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from eventsim.params.layers import Output
 from hdl.parts import below, events, index_of, named
 
 
 class Ranking(wiring.Component):
-    """Takes the score of each class in order, one a clock. The lower class wins a tie.
+    """Takes the score of each neuron in order, one a clock. The lower neuron wins a tie.
 
-    `winner` and `runner_up` hold from the next clock, and `clear_lead` from the one after.
+    The outputs hold from the next clock, except `clear_lead`, which holds from the one after.
     """
 
-    def __init__(self, output: Output, score_bits: int) -> None:
-        self._margin = output.margin
-        label = index_of(output.classes)
+    def __init__(self, neurons: int, score_bits: int, margin: int | None = None) -> None:
+        self._margin = margin
+        label = index_of(neurons)
         self._entry = data.StructLayout({"label": label, "score": score_bits})
         super().__init__(
             {
                 "entries": In(events(self._entry)),
                 "winner": Out(label),
-                #: The winner again, if there is only one class.
+                "best_score": Out(score_bits),
+                #: The winner again, if there is only one neuron.
                 "runner_up": Out(label),
                 #: The winner leads by the margin or more.
                 "clear_lead": Out(1),
@@ -43,7 +43,11 @@ class Ranking(wiring.Component):
                 m.d.sync += [best.eq(entry), second.eq(best)]
             with m.Elif((entry.score > second.score) | (entry.label == 1)):
                 m.d.sync += second.eq(entry)
-        m.d.comb += [self.winner.eq(best.label), self.runner_up.eq(second.label)]
+        m.d.comb += [
+            self.winner.eq(best.label),
+            self.best_score.eq(best.score),
+            self.runner_up.eq(second.label),
+        ]
         if self._margin is not None:
             lead = named(m, (best.score - second.score)[: len(best.score)], "lead")
             m.d.sync += self.clear_lead.eq(~below(lead, self._margin))

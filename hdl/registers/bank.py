@@ -44,9 +44,20 @@ class RegisterBank(wiring.Component):
     ) -> None:
         self._can_bypass = can_bypass
         self._checksum, self._counter_bits = regs.layout_checksum(params), counter_bits
-        self._words = dict.fromkeys(regs.MEMORIES, 0)
-        for block in regs.weight_blocks(params):
-            self._words[block.address >> regs.REGION_BITS] += block.words
+        self._family_blocks = regs.family_blocks(params)
+        #: The name, first address, address bits and words of each.
+        self._memories = [
+            (block.name, block.address, regs.FAMILY_MEMORY_BITS, block.words)
+            for block in self._family_blocks
+        ]
+        for region, names in regs.MEMORIES.items():
+            if words := sum(b.words for b in regs.weight_blocks(params) if b.name in names):
+                self._memories.append(
+                    (names[0], region << regs.REGION_BITS, regs.REGION_BITS, words)
+                )
+        families = {block.name: Out(HOST_PORT) for block in self._family_blocks}
+        if families:
+            families["family"] = In(layout_of(regs.FAMILY))
         super().__init__(
             {
                 "bus": In(BUS),
@@ -60,6 +71,7 @@ class RegisterBank(wiring.Component):
                 "status": In(layout_of(regs.STATUS)),
                 "increments": In(INCREMENTS),
                 **{names[0]: Out(HOST_PORT) for names in regs.MEMORIES.values()},
+                **families,
             }
         )
 
@@ -88,6 +100,8 @@ class RegisterBank(wiring.Component):
             regs.COMMAND: command.as_value(),
             regs.STATUS: self.status.as_value(),
         }
+        if self._family_blocks:
+            values[regs.FAMILY] = self.family.as_value()
         m.d.sync += command.eq(0)
         m.d.comb += [
             self.restart.eq(command.restart),
@@ -99,7 +113,6 @@ class RegisterBank(wiring.Component):
         with m.Elif(self.next_key):
             m.d.sync += self.key.eq(self.key + 1)
 
-        offset, region = bus.address[: regs.REGION_BITS], bus.address[regs.REGION_BITS :]
         counting = names_counter & below(counter, len(regs.COUNTERS)) & ~bus.write
         chosen = [self._choice(m, "counter", counting)]
         readable = [Mux(chosen[0], counters.total, 0)]
@@ -112,19 +125,19 @@ class RegisterBank(wiring.Component):
                     m.d.sync += value.eq(bus.write_data)
             if "r" in register.access:
                 readable.append(Mux(choose, value, 0))
-        for number, names in regs.MEMORIES.items():
-            if words := self._words[number]:
-                choose = self._choice(m, names[0], (region == number) & below(offset, words))
-                chosen.append(choose)
-                port = getattr(self, names[0])
-                m.d.comb += [
-                    port.select.eq(acting),
-                    # An AXI master may let go of the address the moment that reset comes.
-                    port.write.eq(choose & bus.write & ~ResetSignal()),
-                    port.address.eq(offset),
-                    port.write_data.eq(bus.write_data),
-                ]
-                readable.append(Mux(choose, port.read_data, 0))
+        for name, address, bits, words in self._memories:
+            offset, matches = bus.address[:bits], bus.address[bits:] == address >> bits
+            choose = self._choice(m, name, matches & below(offset, words))
+            chosen.append(choose)
+            port = getattr(self, name)
+            m.d.comb += [
+                port.select.eq(acting & choose),
+                # An AXI master may let go of the address the moment that reset comes.
+                port.write.eq(bus.write & ~ResetSignal()),
+                port.address.eq(offset),
+                port.write_data.eq(bus.write_data),
+            ]
+            readable.append(Mux(choose & ~bus.write, port.read_data, 0))
 
         if not self._can_bypass:
             m.d.sync += self.control.bypass.eq(0)

@@ -9,9 +9,15 @@ import zlib
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from eventsim.documents import respelt
+from eventsim.model.family_memory import FamilyMemory, blank_memory
 from eventsim.model.weights import weight_formats
+from eventsim.params.families import Families
+from eventsim.params.family_words import patient_words
 from eventsim.params.formats import MAX_SLOWDOWN, RANDOM_BITS, Stage
+from eventsim.params.layers import MAX_WEIGHT_BITS
 from eventsim.params.network import LifCoreParameters, Parameters
 from eventsim.params.stable import stable_dict
 
@@ -101,6 +107,19 @@ STATUS = Register(
         Field("wants_label", 1, "The reward stage waits for the last beat's label"),
     ),
 )
+#: Only a network that learns families has this one.
+FAMILY = Register(
+    "family",
+    7,
+    "r",
+    "The last beat's family, on a chip that learns families",
+    (
+        Field("neuron", 4, "The neuron that fired"),
+        Field("is_new", 1, "The beat founded the family"),
+        Field("is_normal", 1, "The family is the patient's normal one"),
+        Field("asks", 1, "The chip would like this beat's label"),
+    ),
+)
 COUNTERS = (
     Register("beats", 8, "r", "Beats classified"),
     Register("spikes", 9, "r", "Spikes of all layers"),
@@ -112,11 +131,15 @@ REGISTERS = (ID, LAYOUT, CONTROL, KEY, DROPOUT_KEY, COMMAND, STATUS, *COUNTERS)
 
 #: The fields of `Weights` that share each memory, one after the other, by region.
 MEMORIES = {1: ("beta",), 2: ("hidden", "inhibitory"), 3: ("output",)}
+#: `FamilyMemory` lies among the registers: its weights, and then its other words.
+FAMILY_MEMORIES = {"family_weights": 0x1000, "family_words": 0x2000}
+#: Each of those has this many address bits.
+FAMILY_MEMORY_BITS = 12
 
 
 @dataclass(frozen=True)
 class WeightBlock:
-    """One field of `Weights` on the bus, row after row and a weight a word."""
+    """One field of `Weights`, or a memory of the families: row after row, and a value a word."""
 
     name: str
     address: int
@@ -142,6 +165,52 @@ def weight_blocks(params: Parameters | LifCoreParameters) -> list[WeightBlock]:
             blocks.append(WeightBlock(name, address, shape, greatest.bit_length()))
             address += blocks[-1].words
     return [block for block in blocks if block.words]
+
+
+def has_families(params: Parameters | LifCoreParameters) -> bool:
+    return isinstance(params, Parameters) and isinstance(params.front_end, Families)
+
+
+def registers_of(params: Parameters | LifCoreParameters) -> list[Register]:
+    """Those that the network has, by address."""
+    return sorted([*REGISTERS, *[FAMILY] * has_families(params)], key=lambda r: r.address)
+
+
+def family_blocks(params: Parameters | LifCoreParameters) -> list[WeightBlock]:
+    """None, if the network learns no families."""
+    if not isinstance(params, Parameters) or not isinstance(params.front_end, Families):
+        return []
+    words = family_words(blank_memory(params.front_end))
+    return [
+        WeightBlock(name, address, words[name].shape, MAX_WEIGHT_BITS)
+        for name, address in FAMILY_MEMORIES.items()
+    ]
+
+
+def family_words(memory: FamilyMemory) -> dict[str, np.ndarray]:
+    """As the bus carries them, by block. Signed words are in 16 bits of two's complement."""
+    others = np.concatenate([memory.statistics.ravel(), memory.patient])
+    parts = zip(FAMILY_MEMORIES, (memory.weights, others), strict=True)
+    return {name: part.astype(np.uint16) for name, part in parts}
+
+
+def family_memory(params: Families, words: dict[str, np.ndarray]) -> FamilyMemory:
+    """The inverse of `family_words`."""
+    blank, (weights, others) = blank_memory(params), (words[name] for name in FAMILY_MEMORIES)
+    statistics, patient = np.split(others.astype(np.int16), [blank.statistics.size])
+    return FamilyMemory(weights, statistics.reshape(blank.statistics.shape), patient).copy()
+
+
+def packed_families(firings: np.ndarray) -> list[int]:
+    """The golden model's `FIRING` of each beat, as the `family` register gives it."""
+    names = [field.name for field in FAMILY.fields]
+    return [FAMILY.pack(**{name: firing[name] for name in names}) for firing in firings]
+
+
+def label_address(params: Families) -> int:
+    """Of the word that names the last beat's family: one more than a class's number."""
+    place = blank_memory(params).statistics.size + list(patient_words(params)).index("label")
+    return FAMILY_MEMORIES["family_words"] + place
 
 
 def layout_checksum(params: Parameters | LifCoreParameters) -> int:

@@ -96,8 +96,10 @@ def _testing(result: Classification, spotlight: int | None) -> Script:
     stimulus = first_beats(result.recording, params, result.peaks)
     writer = ScriptWriter(params, result.model.weights, spotlight=spotlight)
     writer.load_weights(result.model.weights)
-    writer.show(stimulus.words, stimulus.levels, in_full=False)
+    writer.load_families(result.model.families)
+    writer.show(stimulus.words, in_full=False)
     writer.check_weights()
+    writer.check_families()
     return writer.script
 
 
@@ -109,7 +111,7 @@ def _training(plan: TrainingPlan, spotlight: int | None) -> Script:
     for control, (levels, labels) in journal:
         # An epoch mixes patients, so each beat comes as the levels that its own record gave it.
         writer.control(control, bypass=True)
-        writer.show(levels, levels, labels, first_number=writer.script.beats, in_full=False)
+        writer.show(levels, labels, first_number=writer.script.beats, in_full=False)
         writer.check_weights()
     return writer.script
 

@@ -4,14 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eventsim.beats.front_end import make_front_end
-from eventsim.beats.segment import Beats
 from eventsim.model.weights import Weights
 from eventsim.params.ecg import SAMPLE_BITS
 from eventsim.params.formats import MAX_SLOWDOWN, RANDOM_BITS, RANDOM_MASK, Stage
 from eventsim.params.network import Parameters
 from eventsim.spikes.network import Control
-from eventsim.spikes.simulator import Simulator
 from hdl.registers import definition as regs
 from sim_tb.checks.cases.dice import Dice
 from sim_tb.script import Beat, Pace, Read, Reset, Write
@@ -92,7 +89,6 @@ class Scenario:
 
     def restart(self) -> None:
         self._writer.restart()
-        self._front_end = make_front_end(self.params)
         self.check_key()
 
     def clear_counters(self) -> None:
@@ -167,7 +163,6 @@ class Scenario:
 
     def _forget(self) -> None:
         self._stage, self._bypass = Stage.INFER, False
-        self._front_end = make_front_end(self.params)
         self._usual_rr = self.dice.randint(100, 600)
         self._usual_samples = self.dice.samples(self.params.front_end.samples)
 
@@ -178,24 +173,20 @@ class Scenario:
             bits = params.front_end.level_bits
             words = levels | dice.array(RANDOM_MASK, levels.shape) << bits & (1 << SAMPLE_BITS) - 1
         else:
-            words, levels = self._samples()
+            words = self._samples()
         if label is None and self._stage == Stage.REWARD and dice.chance(_RIGHT_SHARE):
-            control = Control(key=self._writer.key)
-            label = Simulator(params, self._writer.weights).run(levels[None], control).winners[0]
+            label = self._writer.next_winner(words)
         elif label is None:
             any_label = dice.randint(0, regs.NO_LABEL)
             label = any_label if dice.chance(0.2) else dice.randrange(params.output.classes)
-        rows = (words[None], levels[None], np.array([label]))
-        return self._writer.predict(*rows, first_number=len(self.shown))[0]
+        return self._writer.predict(words[None], np.array([label]), len(self.shown))[0]
 
-    def _samples(self) -> tuple[np.ndarray, np.ndarray]:
+    def _samples(self) -> np.ndarray:
         """Most beats are near a usual one, as a front end with a memory expects."""
         dice, usual = self.dice, self._usual_samples
         other = dice.samples(len(usual))
         samples = usual + ((other - usual) >> dice.one_of(0, 0, 2, 5, 8, RANDOM_BITS))
-        rr = np.array([dice.rr(self._usual_rr)])
-        beats = Beats(np.zeros(1, np.int64), rr, samples[None].astype(np.int16))
-        return np.concatenate([rr, samples]), self._front_end.levels(beats)[0]
+        return np.concatenate([[dice.rr(self._usual_rr)], samples])
 
     def _access(self, address: int) -> str:
         if any(0 <= address - block.address < block.words for block in self._blocks):

@@ -32,7 +32,7 @@ async def tries_each_mutant(harness: Any) -> None:
         signal.alarm(_PATIENCE_S)  # A fork that Verilator aborts would wait for lost threads.
         try:
             harness.core[SELECTOR].value = number
-            driver = CoreDriver(harness)
+            driver = CoreDriver(harness, script)
             await driver.start()
             findings = await play_steps(driver, script, True, lambda beats: None)
             Path(findings_name(number)).write_bytes(pickle.dumps(findings))

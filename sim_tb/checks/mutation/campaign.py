@@ -17,7 +17,7 @@ from sim_tb.checks.mutation.equivalence import is_equivalent
 from sim_tb.checks.mutation.netlist import MutatedCore, mutate
 from sim_tb.checks.mutation.unrolling import Netlist
 from sim_tb.checks.programs import find_programs
-from sim_tb.playing import HARNESS
+from sim_tb.playing import HARNESS, harness_defines
 from sim_tb.scoreboard import Mismatch
 from sim_tb.script import Beat, Script
 from sim_tb.simulators import BenchFailed, check_installed, simulate
@@ -108,6 +108,7 @@ def _try(core: MutatedCore, script: Script, numbers: list[int]) -> dict[int, Mis
             test_module=bench.__name__,
             simulator="verilator",
             workdir=folder,
+            defines=harness_defines([core.verilog]),
             plusargs=_RANDOM_CONTENTS,
             harness=True,
         )

@@ -4,7 +4,6 @@ import cocotb
 import pytest
 from cocotb.triggers import ClockCycles
 
-from eventsim.params.layers import Output
 from hdl.core.winner import Ranking
 from hdl.parts import index_of
 from tests.hdl.bench import bench_settings, run_bench, start
@@ -31,5 +30,5 @@ async def ranks_every_set_of_scores(dut):
 
 @pytest.mark.parametrize(("classes", "score_bits"), [(1, 3), (3, 3), (5, 2)])
 def test_ranking(tmp_path, classes, score_bits):
-    ranking = Ranking(Output(classes=classes, margin=MARGIN), score_bits)
+    ranking = Ranking(classes, score_bits, MARGIN)
     run_bench(ranking, __name__, tmp_path, settings=[classes, score_bits])

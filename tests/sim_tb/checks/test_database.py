@@ -1,4 +1,5 @@
 import eventsim
+from sim_tb import script_writer
 from sim_tb.checks import database
 from tests.needs import need_program
 from tests.released.pinned import lost_keys
@@ -13,21 +14,25 @@ def test_a_record_and_its_training_agree(mitdb):
     )
     assert (summary["passed"], summary["mismatches"]) == (True, 0)
     assert lost_keys("check database", summary) == []
-    assert summary["test_beats"] == eventsim.evaluate(mitdb, records=["207"]).score().beats
+    assert (
+        summary["test_beats"]
+        == eventsim.evaluate(mitdb, profile="lean", records=["207"]).score().beats
+    )
     assert summary["golden"] == summary["rtl"]
     assert summary["training"]["beats"] > 1000
 
 
 def test_a_beat_whose_signature_differs_is_replayed_in_full(monkeypatch):
     need_program("g++")
-    honest = database.first_beats
+    all_beats, honest = database.first_beats, script_writer.encode
 
     def with_one_beat_changed(*arguments):
-        stimulus = honest(*arguments, 40)
-        stimulus.levels[30, 0] ^= 7
-        return stimulus
+        levels, firings = honest(*arguments)
+        levels[30, 0] ^= 7
+        return levels, firings
 
-    monkeypatch.setattr(database, "first_beats", with_one_beat_changed)
+    monkeypatch.setattr(database, "first_beats", lambda *arguments: all_beats(*arguments, 40))
+    monkeypatch.setattr(script_writer, "encode", with_one_beat_changed)
     idle = BRIEF | {"schedule.pool_beats": [5] * 5, "schedule.patient_beats": [5] * 5}
     params = eventsim.profile("lean").changed(idle)
     summary = database.check_database("synthetic", params, records=["synthetic-0"], jobs=1)

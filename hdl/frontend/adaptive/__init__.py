@@ -1,0 +1,1 @@
+"""The adaptive front end in hardware: the twin of `eventsim.beats.adaptive`."""

@@ -1,0 +1,132 @@
+"""A small processor with one accumulator, one flag and one memory, which runs a fixed program."""
+
+from typing import Any
+
+from amaranth import Module, Mux, Signal
+from amaranth.lib import data, wiring
+from amaranth.lib.memory import Memory
+from amaranth.lib.wiring import In, Out
+
+from hdl.core.weights import HOST_PORT
+from hdl.frontend.adaptive.alu import calculate
+from hdl.frontend.adaptive.assembler import Program
+from hdl.frontend.adaptive.instructions import INSTRUCTION, WORD, Inlet, Op, Outlet, Source, Target
+from hdl.parts import events, index_of, named, state_memory
+
+_MOST_TURNS = 64
+
+
+class Engine(wiring.Component):
+    """Runs its program once for each `start`, an instruction a clock, and never stalls.
+
+    An instruction is fetched in one clock, has its operand read in the next, and is carried out in
+    the third. So the first is carried out two clocks after `start`. While the engine is idle,
+    nothing in it changes, and neither memory is read.
+    """
+
+    def __init__(self, program: Program, neurons: int) -> None:
+        self._program = program
+        super().__init__(
+            {
+                "start": In(1),
+                #: From the clock after `start` until the last instruction is carried out.
+                "busy": Out(1),
+                #: The memory, for others to use while the engine is not busy.
+                "host": In(HOST_PORT),
+                #: These three count in the clock in which an operand is read.
+                "family": In(index_of(neurons)),
+                "normal": In(index_of(neurons)),
+                "inlets": In(data.ArrayLayout(WORD, len(Inlet))),
+                #: These two are valid in the clock in which their instruction is carried out.
+                "sent": Out(events(data.StructLayout({"outlet": Outlet, "value": WORD}))),
+                "cells": Out(events(data.StructLayout({"beyond": WORD, "is_silent": 1}))),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.words = words = state_memory(WORD, self._program.words)
+        read, write = words.read_port(), words.write_port()
+        fetched, decoding, index = self._fetch(m)
+
+        offset = Signal.like(index)
+        with m.Switch(fetched.source):
+            for source, value in [
+                (Source.BY_INDEX, index),
+                (Source.BY_PAIR, index << 1),
+                (Source.BY_FAMILY, self.family),
+                (Source.BY_NORMAL, self.normal),
+            ]:
+                with m.Case(source):
+                    m.d.comb += offset.eq(value)
+        address = named(m, (fetched.argument + offset)[: len(read.addr)], "address")
+        wants_word = named(m, (fetched.source >= Source.WORD) & (fetched.op != Op.KEEP), "wants")
+
+        op, target, stored_at = Signal(Op), Signal(Target), Signal.like(address)
+        constant, from_memory, from_accumulator = Signal(WORD), Signal(), Signal()
+        accumulator, flag, executing = Signal(WORD), Signal(), Signal()
+        stores = (target == Target.MEMORY) | (target == Target.MEMORY_IF_FLAG) & flag
+        # A word that is being stored is in the accumulator by the time that it is wanted.
+        forwards = named(m, wants_word & stores & (address == stored_at), "forwards")
+        m.d.sync += [executing.eq(decoding), op.eq(Op.KEEP), target.eq(Target.ACCUMULATOR)]
+        with m.If(decoding):
+            inlet = self.inlets[fetched.argument[: index_of(len(Inlet)).width]]
+            m.d.sync += [
+                op.eq(fetched.op),
+                target.eq(fetched.target),
+                stored_at.eq(address),
+                constant.eq(Mux(fetched.source == Source.INLET, inlet, fetched.argument)),
+                from_memory.eq(wants_word & ~forwards),
+                from_accumulator.eq(forwards | (fetched.source == Source.ACCUMULATOR)),
+            ]
+
+        operand = Mux(from_memory, read.data, Mux(from_accumulator, accumulator, constant))
+        result = calculate(m, op, accumulator, named(m, operand, "operand"))
+        with m.If(target <= Target.MEMORY_IF_FLAG):
+            m.d.sync += accumulator.eq(result)
+        with m.If(target == Target.FLAG):
+            m.d.sync += flag.eq(result[-1])
+
+        host = self.host
+        m.d.comb += [
+            read.en.eq(Mux(host.select, ~host.write, decoding & wants_word & ~forwards)),
+            read.addr.eq(Mux(host.select, host.address, address)),
+            write.en.eq(Mux(host.select, host.write, stores)),
+            write.addr.eq(Mux(host.select, host.address, stored_at)),
+            write.data.eq(Mux(host.select, host.write_data, result)),
+            host.read_data.eq(read.data),
+            self.busy.eq(decoding | executing),
+            self.sent.valid.eq(target == Target.OUTLET),
+            self.sent.payload.outlet.eq(constant),
+            self.sent.payload.value.eq(accumulator),
+            self.cells.valid.eq(target.matches(Target.LEVEL_IF_FLAG, Target.LEVEL_UNLESS_FLAG)),
+            self.cells.payload.beyond.eq(result),
+            self.cells.payload.is_silent.eq(flag ^ (target == Target.LEVEL_IF_FLAG)),
+        ]
+        return m
+
+    def _fetch(self, m: Module) -> tuple[Any, Signal, Signal]:
+        """The instruction whose operand is to be read, whether there is one, and its index."""
+        instructions = self._program.instructions
+        m.submodules.program = rom = Memory(
+            shape=INSTRUCTION.size, depth=len(instructions), init=instructions
+        )
+        port = rom.read_port()
+        fetched, decoding = INSTRUCTION(port.data), Signal()
+        following = Signal(range(len(instructions) + 1))
+        loop_start = Signal.like(port.addr)
+        index, last_index = Signal(range(_MOST_TURNS)), Signal(range(_MOST_TURNS))
+
+        ends_turn = decoding & fetched.ends_loop
+        repeats = named(m, ends_turn & (index != last_index), "repeats")
+        goes_on = decoding & (repeats | (following != len(instructions)))
+        m.d.comb += [
+            port.en.eq(self.start | goes_on),
+            port.addr.eq(Mux(repeats, loop_start, following)),
+        ]
+        m.d.sync += [decoding.eq(port.en), following.eq(Mux(port.en, port.addr + 1, 0))]
+        with m.If(decoding & (fetched.target == Target.LOOP)):
+            m.d.sync += [loop_start.eq(following), last_index.eq(fetched.argument)]
+        with m.If(ends_turn):
+            m.d.sync += index.eq(Mux(repeats, index + 1, 0))
+        return fetched, decoding, index

@@ -1,0 +1,103 @@
+"""A beat's timing against the patient's rhythm."""
+
+from eventsim.params.ecg import RR_UNKNOWN
+from eventsim.params.families import (
+    ASSUMED_RR,
+    CHANGE_FLOOR,
+    FIRST_SPREAD,
+    MEAN_FRACTION,
+    SLOW_SHIFT,
+    STEADY_SHIFT,
+)
+from hdl.frontend.adaptive.expressions import (
+    Expression,
+    equal,
+    greatest,
+    is_zero,
+    least,
+    log,
+    magnitude,
+    whole,
+)
+from hdl.frontend.adaptive.rules.running import (
+    counted,
+    followed,
+    shift_for,
+    step_for,
+    stepped,
+)
+from hdl.frontend.adaptive.words import Words
+
+
+def _log_excess(value: Expression) -> Expression:
+    return log(greatest(value, 0))
+
+
+def _start(w: Words) -> None:
+    """The first interval, or a guess at it, stands for all before it."""
+    patient, beat = w.patient, w.beat
+    beat.rr = w.interval
+    with w.code.when(beat.unknown):
+        beat.rr = ASSUMED_RR
+    with w.code.when(is_zero(patient.intervals)):
+        patient.last_rr = patient.second_rr = patient.third_rr = beat.rr
+        patient.mean_rr = patient.normal_rr = beat.rr << MEAN_FRACTION
+        patient.irregularity = FIRST_SPREAD
+
+
+def measure_rhythm(w: Words) -> None:
+    params, code, patient, beat, measures = w.params, w.code, w.patient, w.beat, w.measures
+    beat.unknown = equal(w.interval, RR_UNKNOWN)
+    _start(w)
+    mean = code.let(whole(patient.mean_rr))
+    log_mean = code.let(log(mean))
+    with code.when(beat.unknown):
+        beat.rr = mean
+    rr = beat.rr
+    change, early = code.let(magnitude(rr - patient.last_rr)), code.let(mean - rr)
+    beat.fast = rr <= params.fast_rr
+    beat.premature = (mean >> params.premature_shift) < early
+    steady = change < (rr >> params.even_shift)
+    beat.in_run = ((mean >> params.run_shift) < early) & steady & beat.fast
+
+    measures.interval = log(rr)
+    log_early = code.let(_log_excess(early))
+    measures.early = log_early - log_mean
+    measures.late = _log_excess(0 - early) - measures.interval
+    measures.sudden = _log_excess(patient.last_rr - rr) - log(patient.last_rr)
+    with code.when(beat.in_run):
+        measures.sudden = measures.early
+    measures.abrupt = least(measures.early, measures.sudden)
+    measures.surprise = log_early - patient.irregularity
+    measures.irregular = patient.irregularity - log_mean
+    measures.quickening = log(whole(patient.normal_rr)) - measures.interval
+    _measure_disorder(w, change)
+
+    with code.when(~(beat.unknown | beat.in_run)):
+        patient.intervals = counted(patient.intervals)
+        step = code.let(step_for(patient.intervals <= params.warm_up_beats))
+        patient.irregularity = stepped(patient.irregularity, log(magnitude(early)), step)
+        patient.mean_rr = followed(patient.mean_rr, rr, shift_for(patient.intervals, STEADY_SHIFT))
+    patient.third_rr = patient.second_rr
+    patient.second_rr = patient.last_rr
+    patient.last_rr = rr
+
+
+def _measure_disorder(w: Words, change: Expression) -> None:
+    patient, beat, measures = w.patient, w.beat, w.measures
+
+    def relative(difference: Expression) -> Expression:
+        return greatest(log(difference) - measures.interval, -CHANGE_FLOOR)
+
+    older = least(magnitude(beat.rr - patient.second_rr), magnitude(beat.rr - patient.third_rr))
+    patient.recent_interval = followed(patient.recent_interval, measures.interval, beat.quick)
+    measures.recent_interval = whole(patient.recent_interval)
+    patient.recent_change = followed(patient.recent_change, relative(change), beat.steady)
+    measures.recent_change = whole(patient.recent_change)
+    patient.disorder = followed(patient.disorder, relative(least(older, change)), beat.steady)
+    measures.disorder = whole(patient.disorder)
+
+
+def follow_normal_rate(w: Words) -> None:
+    shift = shift_for(w.patient.intervals, SLOW_SHIFT)
+    w.patient.normal_rr = followed(w.patient.normal_rr, w.beat.rr, shift)

@@ -1,0 +1,51 @@
+"""Takes a beat in. A difference of two samples needs 17 bits, so the engine is given slopes."""
+
+from typing import Any
+
+from amaranth import Module, Mux, Signal, signed
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from eventsim.params.ecg import RR_BITS, SAMPLE_BITS
+from eventsim.params.families import SLOPE_BITS
+from hdl.frontend.adaptive.instructions import WORD
+from hdl.parts import events, index_of, named
+
+
+class Slopes(wiring.Component):
+    """Takes a word a clock, and a clock later gives a value with its place in the beat.
+
+    The values are the RR interval, 0 for the first sample, and then each sample less the one
+    before, saturated.
+    """
+
+    def __init__(self, samples: int) -> None:
+        self._samples = samples
+        entry = data.StructLayout({"place": index_of(samples + 1), "value": WORD})
+        super().__init__(
+            {
+                "words": In(events(signed(SAMPLE_BITS))),
+                "values": Out(events(entry)),
+                #: With a beat's last value.
+                "last": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        word, given = self.words.payload, self.values.payload
+        place, previous = Signal.like(given.place), Signal.like(word)
+        slope = named(m, word - previous, "slope")
+        high_bits, limit = slope[SLOPE_BITS - 1 :], 1 << SLOPE_BITS - 1
+        fits = high_bits.all() | ~high_bits.any()
+        saturated = Mux(fits, slope[:SLOPE_BITS].as_signed(), Mux(slope[-1], -limit, limit - 1))
+        ends = place == self._samples
+        m.d.sync += [self.values.valid.eq(self.words.valid), self.last.eq(self.words.valid & ends)]
+        with m.If(self.words.valid):
+            m.d.sync += [
+                previous.eq(word),
+                place.eq(Mux(ends, 0, place + 1)),
+                given.place.eq(place),
+                given.value.eq(Mux(place == 0, word[:RR_BITS], Mux(place == 1, 0, saturated))),
+            ]
+        return m
