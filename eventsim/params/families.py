@@ -47,6 +47,8 @@ QUICK_SHIFT, STEADY_SHIFT, SLOW_SHIFT = 2, 3, 5
 UNIT_DISTANCE = 112
 #: Where a spread starts, and its steps during the warm-up and after it.
 FIRST_SPREAD, FIRST_POINT_MARGIN, WARM_UP_STEP, SPREAD_STEP = 72, 32, 4, 1
+#: A spread of shapes rises this many steps at a time, and so settles at the upper quartile.
+SHAPE_RISE = 3
 #: A P wave's slope saturates at this.
 MAX_P_SLOPE = 255
 #: A narrower family's advantage over the normal one counts up to this.
@@ -85,7 +87,7 @@ class Families(Section):
 
     neurons: Annotated[int, Range(2, 16)] = 8
     #: A beat founds a family if no neuron's potential reaches this many sixteenths of its size.
-    vigilance: Annotated[int, Range(1, 15)] = 6
+    vigilance: Annotated[int, Range(1, 15)] = 7
     #: STDP moves a weight by 1/n of the way for a family's nth beat, but no less than 2^-shift.
     stdp_shift: Annotated[int, Range(0, 6)] = 4
     #: None: STDP learns. A seed: the weights stay at random values, for an ablation.
@@ -100,17 +102,18 @@ class Families(Section):
     fast_rr: Annotated[int, Range(0, 511)] = 190
     #: A run is fast, more than 2^-run_shift early, and even to within 2^-even_shift.
     run_shift: Shift = 2
-    even_shift: Shift = 4
-    #: A fast beat is calm only if its width is under `narrow`, or `wider` above the normal one's.
-    narrow: Margin = 13
-    wider: Margin = 6
+    even_shift: Shift = 3
+    #: A fast beat is calm only if it is narrower than the normal family, or if its width is under
+    #: `narrow` and its family's distance from the normal one is under `alike`.
+    narrow: Margin = 26
+    alike: Margin = 104
     #: Spreads take larger steps for this many beats of a new normal family.
     warm_up_beats: Count = 31
 
     #: A shape cell counts a difference from this far above its point's spread ...
     spread_margin: Margin = 28
     #: ... but a spread counts as no further than this under the normal family's size.
-    spread_floor: Margin = 120
+    spread_floor: Margin = 110
     #: It rises one level for each 2^shape_shift beyond that.
     shape_shift: Annotated[int, Range(0, 5)] = 3
     above: Thresholds = field(default_factory=Thresholds)
@@ -121,10 +124,8 @@ class Families(Section):
 
     #: A label names its beat's family for this many more of its beats, and fades as they pass.
     name_beats: Annotated[int, Range(1, 1023)] = 1023
-    #: The chip asks for the label of a family's nth beat, for each of these n ...
-    ask_at: tuple[Annotated[int, Range(1, MAX_COUNT - 1)], ...] = (4, 32)
-    #: ... unless `recent_noise` is above this.
-    ask_noise: Annotated[int, Range(-255, 255)] = 255
+    #: The chip asks for the label of the nth beat of a family that is not the normal one.
+    ask_at: tuple[Annotated[int, Range(1, MAX_COUNT - 1)], ...] = (5, 32, 128)
 
     def _check(self) -> None:
         if self.cells > MAX_CELLS or self.cells % self.window_length:

@@ -16,6 +16,7 @@ from eventsim.params.families import (
     P_WAVE_START,
     QRS_POINTS,
     QUICK_SHIFT,
+    SHAPE_RISE,
     STEADY_SHIFT,
     UNIT_DISTANCE,
     USUAL_MARGIN,
@@ -65,7 +66,7 @@ def compare_points(
         cell = 2 * point + ((difference < 0) != (usual[point] < 0))
         levels[cell] = min(max(level, 0), (1 << params.level_bits) - 1)
         if beat.calm:
-            spreads[point] = stepped(spreads[point], log(difference), beat.warming_up)
+            spreads[point] = stepped(spreads[point], log(difference), beat.warming_up, SHAPE_RISE)
     measures.deviation = log(deviation)
 
 
@@ -82,8 +83,12 @@ def compare_shape(
     measures.excess_distance = distance - patient.distance_spread
     measures.excess_slope_distance = slope_distance - patient.slope_spread
     if beat.calm:
-        patient.distance_spread = stepped(patient.distance_spread, distance, beat.warming_up)
-        patient.slope_spread = stepped(patient.slope_spread, slope_distance, beat.warming_up)
+        patient.distance_spread = stepped(
+            patient.distance_spread, distance, beat.warming_up, SHAPE_RISE
+        )
+        patient.slope_spread = stepped(
+            patient.slope_spread, slope_distance, beat.warming_up, SHAPE_RISE
+        )
     shift = shift_for(patient.beats, QUICK_SHIFT)
     patient.recent_distance = followed(patient.recent_distance, distance, shift)
     measures.recent_distance = whole(patient.recent_distance)

@@ -163,7 +163,7 @@ def _encode(
         membership.measure_family(patient, families, beat, measures)
 
         _set_levels(params, settings.cells, values[row], levels[number, LATENCY_CELLS:])
-        _note_firing(settings, state, beat, shape, measures, firings[number])
+        _note_firing(settings, state, beat, shape, firings[number])
         _offer_label(state, labels[number], firings[number])
     # `beat` points into this array, which Numba would otherwise free at its last mention.
     beats[0].size = 0
@@ -180,7 +180,7 @@ def _set_levels(params: Any, cells: np.ndarray, values: np.ndarray, levels: np.n
 
 @rule
 def _note_firing(
-    settings: _Settings, state: _State, beat: Any, shape: np.ndarray, measures: Any, firing: Any
+    settings: _Settings, state: _State, beat: Any, shape: np.ndarray, firing: Any
 ) -> None:
     params, patient = settings.numbers[0], state.patient[0]
     members = state.families[patient.family].members
@@ -188,7 +188,7 @@ def _note_firing(
     firing.is_normal = patient.family == patient.normal
     firing.learnt = beat.teaches and params.learns
     for nth in settings.ask_at:
-        firing.asks |= members == nth and measures.recent_noise <= params.ask_noise
+        firing.asks |= members == nth and not firing.is_normal
     for point, value in enumerate(shape):
         firing.points[point] = value
 

@@ -87,7 +87,8 @@ def learn_family(
 ) -> None:
     """The normal family learns from calm beats alone, so ectopic ones cannot drag it along."""
     family, normal = families[patient.family], families[patient.normal]
-    narrow = measures.width < max(params.narrow, whole(normal.width) + params.wider)
+    alike = measures.width < params.narrow and whole(family.distance) < params.alike
+    narrow = alike or measures.width < whole(normal.width)
     beat.calm = (beat.in_run or not beat.premature) and (narrow or not beat.fast)
     beat.teaches = beat.calm or patient.family != patient.normal or family.members == 1
     beat.shift = shift_for(family.members, params.stdp_shift)
@@ -121,7 +122,7 @@ def choose_normal(params: Any, patient: Any, families: np.ndarray, beat: Any) ->
         family.calm_share = _shared(family.calm_share, neuron == patient.family, shift)
     family, normal = families[patient.family], families[patient.normal]
     narrower = min(max(whole(normal.width - family.width), -MAX_NARROWER), MAX_NARROWER)
-    if log(family.calm_share) + 2 * narrower > log(normal.calm_share):
+    if log(family.calm_share) + narrower > log(normal.calm_share):
         patient.normal, patient.normal_age = patient.family, 0
     if patient.family == patient.normal and not beat.in_run:
         follow_normal_rate(patient, beat)
@@ -131,7 +132,7 @@ def choose_normal(params: Any, patient: Any, families: np.ndarray, beat: Any) ->
 def measure_family(patient: Any, families: np.ndarray, beat: Any, measures: Any) -> None:
     family, normal = families[patient.family], families[patient.normal]
     if beat.teaches:
-        family.distance = followed(family.distance, measures.distance, beat.shift)
+        family.distance = followed(family.distance, measures.slope_distance, beat.shift)
         family.deviation = followed(family.deviation, measures.deviation, beat.shift)
     measures.is_normal = TRUE * (patient.family == patient.normal)
     measures.members = log(family.members)
@@ -145,8 +146,9 @@ def measure_family(patient: Any, families: np.ndarray, beat: Any, measures: Any)
     measures.normal_share = log(normal.share) - log(patient.all_share)
     measures.normal_width = whole(normal.width)
 
-    # A family can drift, or hold two classes, so its name is evidence that fades.
-    trust = log(family.name_beats)
+    # A family can drift, or hold two classes, so its name is evidence that fades. The normal
+    # family's counts for nothing, as one stray beat's label would then sway most of a recording.
+    trust = 0 if patient.family == patient.normal else log(family.name_beats)
     family.name_beats = max(family.name_beats - 1, 0)
     measures.named_n = trust * (family.name == 1)
     measures.named_s = trust * (family.name == 2)

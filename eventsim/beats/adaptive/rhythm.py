@@ -58,7 +58,7 @@ def measure_rhythm(params: Any, patient: Any, beat: Any, rr: int, measures: Any)
     if known and not beat.in_run:
         patient.intervals = counted(patient.intervals)
         warming_up = patient.intervals <= params.warm_up_beats
-        patient.irregularity = stepped(patient.irregularity, log(mean - rr), warming_up)
+        patient.irregularity = stepped(patient.irregularity, log(mean - rr), warming_up, 1)
         patient.mean_rr = followed(patient.mean_rr, rr, shift_for(patient.intervals, STEADY_SHIFT))
     patient.third_rr, patient.second_rr, patient.last_rr = patient.second_rr, patient.last_rr, rr
 

@@ -1,4 +1,4 @@
-"""Running means and medians."""
+"""Running means and quantiles."""
 
 from eventsim.beats.logarithm import log
 from eventsim.jit import rule
@@ -28,7 +28,7 @@ def whole(mean: int) -> int:
 
 
 @rule
-def stepped(median: int, value: int, warming_up: bool) -> int:
-    """Steps of a fixed size settle at the median, which a few odd beats cannot move far."""
+def stepped(spread: int, value: int, warming_up: bool, rise: int) -> int:
+    """Settles where one value in `rise + 1` is above it. A few odd beats cannot move it far."""
     step = WARM_UP_STEP if warming_up else SPREAD_STEP
-    return median + step if value > median else max(median - step, 0)
+    return spread + rise * step if value > spread else max(spread - step, 0)
