@@ -18,7 +18,8 @@ FRAME_BYTES = 3
 DAY_S = 86400
 #: Unpaced, with MLII as the first lead.
 SOURCES = (100, 106, 119, 200, 203, 208, 213, 233)
-PARTS = ("start", "day", "ten-days", "lean", "paper")
+PROFILES = ("adaptive", "lean", "paper")
+PARTS = ("start", "day", "ten-days", *PROFILES)
 
 
 def write_record(mitdb: Path, folder: Path, seconds: int) -> Path:
@@ -54,14 +55,15 @@ def row(title: str, turns: int, *words: object) -> tuple[str, ...]:
     return title, f"{wall_s:.3g}", f"{cpu_s:.3g}", f"{peak_mb:.0f}", str(turns)
 
 
-def rows(part: str, mitdb: Path, folder: Path) -> list[tuple[str, ...]]:
+def rows(part: str, mitdb: Path, folder: Path, model: str) -> list[tuple[str, ...]]:
     def classify(seconds: int) -> tuple[object, ...]:
-        return "classify", write_record(mitdb, folder, seconds), "-o", folder / "beats.csv"
+        record = write_record(mitdb, folder, seconds)
+        return "classify", record, "--model", model, "-o", folder / "beats.csv"
 
-    if part in ("lean", "paper"):
+    if part in PROFILES:
         evaluate = "evaluate", mitdb, "--pool", mitdb, "--profile", part
         measure(*evaluate, "--records", "200")
-        return [row(f"`evaluate mitdb --profile {part}`", 3 if part == "lean" else 1, *evaluate)]
+        return [row(f"`evaluate mitdb --profile {part}`", 1 if part == "paper" else 3, *evaluate)]
     measure(*classify(30))
     if part == "start":
         return [row("`--help`", 9, "--help"), row("`classify`, 30 s", 5, *classify(30))]
@@ -74,11 +76,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("mitdb", type=Path, help="a folder that holds the database")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--model", default="shipped", help="for classify (default: %(default)s)")
     options = parser.parse_args()
     with TemporaryDirectory() as scratch:
         print_table(
             ["Command", "Wall s", "CPU s", "Peak MB", "Runs"],
-            (row for part in options.only for row in rows(part, options.mitdb, Path(scratch))),
+            (
+                row
+                for part in options.only
+                for row in rows(part, options.mitdb, Path(scratch), options.model)
+            ),
         )
     print_load()
 

@@ -1,9 +1,9 @@
 """The size of the report for long recordings, and the time and memory that writing it takes.
 
-Each recording is mitdb's records end to end, again and again: python benchmarks/report.py DIR
+Each recording is mitdb's records end to end, again and again.
 """
 
-import sys
+import argparse
 import time
 import tracemalloc
 import warnings
@@ -34,12 +34,16 @@ def joined(records: list[Recording], hours: float) -> Recording:
     )
 
 
-def main(folder: Path) -> None:
-    records = [open_recording(header) for header in sorted(folder.glob("*.hea"))]
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("mitdb", type=Path, help="a folder that holds the database")
+    parser.add_argument("--model", help="a model file or a shipped model (default: shipped)")
+    options = parser.parse_args()
+    records = [open_recording(header) for header in sorted(options.mitdb.glob("*.hea"))]
     warnings.simplefilter("ignore", EventsimWarning)
     print("Hours  Beats  MB  CPU s  Peak MB")
     for hours in HOURS:
-        result = classify(joined(records, hours))
+        result = classify(joined(records, hours), options.model)
         path = Path("eventsim-out", f"report-{hours:g}h.html")
         started = time.process_time()
         result.write_report(path)
@@ -53,4 +57,4 @@ def main(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main()

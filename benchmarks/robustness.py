@@ -1,6 +1,6 @@
-"""Score the shipped model on a database whose beats are scaled, inverted or cut into short strips.
+"""Score a model on a database whose beats are scaled, inverted or cut into short strips.
 
-python benchmarks/robustness.py svdb
+python benchmarks/robustness.py svdb --model lean
 """
 
 import argparse
@@ -76,8 +76,9 @@ def score(model: Model, records: list[Labelled], gain: float, length_s: float) -
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("database", help="a folder of annotated records, or a PhysioNet name")
-    model = load_model()
-    sources = list_records(parser.parse_args().database)
+    parser.add_argument("--model", help="a model file or a shipped model (default: shipped)")
+    options = parser.parse_args()
+    model, sources = load_model(options.model), list_records(options.database)
     records = [read(source, model.params.front_end.decimation) for source in sources]
     print("| Signal | VEB F1 | SVEB F1 |\n|---|---|---|")
     results = {name: score(model, records, *condition) for name, condition in CONDITIONS.items()}

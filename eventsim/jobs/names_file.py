@@ -26,7 +26,10 @@ _FAMILY_HEADINGS = {"family", "families", "family number", "number"}
 _CLASS_HEADINGS = ("name", "class", "label")
 #: The first that a line holds divides it. Without any, spaces do.
 _DELIMITERS = "\t;,|:="
-_FAMILY = re.compile(r"(?:family\s*)?\+?([0-9]{1,9})(?:[.,]0*)?")
+_NUMBER = re.compile(r"\+?[0-9]{1,9}([.,][0-9]{0,30})?(e\+?[0-9]{1,2})?")
+_FAMILY_WORD = re.compile(r"family\s*#?(?=[0-9])")
+#: A spreadsheet's errors, such as #N/A and #REF!, only look like comments.
+_COMMENT = re.compile(r"#(?!n/a|[a-z/0]+[!?]).*|^```.*")
 _KEY = re.compile(r"#\s*numbering\W+([0-9a-f]{8})\b")
 _REMEDY = "Write a line a family, such as 3,V. The classes are N, S, V, F and Q."
 
@@ -76,16 +79,22 @@ def _text_of(path: Path) -> str:
 
 def _cells(line: str) -> list[str]:
     """In lower case, without quotes or a comment. A line too long to be a name has one cell."""
-    line = line.partition("#")[0].lower()
+    line = _COMMENT.sub("", _FAMILY_WORD.sub("", line.lower()))
     unquoted = re.sub(r'"[^"]*"', "", line).strip()
     delimiter = next((each for each in _DELIMITERS if each in unquoted), None)
     if delimiter is None and (inner := line.strip().strip('"')) != line.strip() and not unquoted:
         return _cells(inner.replace('"', ""))  # A spreadsheet held the whole line in one cell.
     if delimiter is None or len(line) > csv.field_size_limit():
-        cells = re.sub(r"family\s+(?=\d)", "", line).split()
+        cells = line.split()
     else:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     return [cell.strip().strip("\"'").strip() for cell in cells]
+
+
+def _family(cell: str) -> int | None:
+    """A spreadsheet may write a whole number as 3.0, 3,00 or 3E+00."""
+    number = float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else None
+    return int(number) if number is not None and number.is_integer() else None
 
 
 def _columns(cells: list[str]) -> tuple[int, int] | None:
@@ -106,10 +115,10 @@ def _parsed(lines: list[str], file_name: str) -> dict[int, str]:
         if columns and len(cells) > max(columns):
             cells = [cells[place] for place in columns]
         cells = [cell for cell in cells if cell]
-        families = [int(found[1]) for cell in cells if (found := _FAMILY.fullmatch(cell))]
+        families = [family for family in map(_family, cells) if family is not None]
         letters = [_CLASS_OF_WORD[cell] for cell in cells if cell in _CLASS_OF_WORD]
         left_blank = len(cells) == len(families) == 1
-        is_title = not (names or columns or letters or (cells and _FAMILY.fullmatch(cells[0])))
+        is_title = not (names or columns or letters or (cells and _NUMBER.fullmatch(cells[0])))
         if not cells or left_blank or is_title:
             continue
         place = f"Line {number} of {file_name}"
