@@ -1,4 +1,4 @@
-"""The sample recordings, each through `classify` with the shipped model."""
+"""The sample recordings, each through `classify` with the model lean unless a test names one."""
 
 import csv
 
@@ -11,7 +11,8 @@ from eventsim.score.detection import MATCH_WINDOW_S, match_peaks
 @pytest.fixture
 def classify(command, inputs, tmp_path):
     def run(name, *options):
-        done = command("classify", inputs / name, *options, "-o", tmp_path / "out.csv", "--json")
+        words = "classify", inputs / name, "--model", "lean", *options
+        done = command(*words, "-o", tmp_path / "out.csv", "--json")
         assert done.status == 0, done.err
         rows = list(csv.DictReader((tmp_path / "out.csv").read_text().splitlines()))
         times_s = np.array([float(row["time_s"]) for row in rows])
@@ -83,6 +84,17 @@ def test_polar_beats_agree_with_its_own_intervals(classify, inputs):
 def test_kardia_edf(classify):
     summary, *_ = classify("kardia-1l.edf")
     assert (summary["rate_hz"], summary["beats"]) == (300, pytest.approx(38, abs=2))
+
+
+@pytest.mark.parametrize("name", ["kardia-1l.edf", "polar-h10-ecglogger.csv"])
+def test_adaptive_finds_one_main_family_in_a_wearables_recording(
+    classify, adaptive_model, tmp_path, name
+):
+    adaptive_model.save(model := tmp_path / "adaptive.json")
+    summary, times_s, _ = classify(name, "--model", model, "--report", tmp_path / "report.html")
+    assert np.array_equal(times_s, classify(name)[1])
+    main = summary["families"]["largest"][0]
+    assert main["normal"] and main["beats"] > summary["beats"] / 2
 
 
 def test_of_fifteen_leads_ii_is_chosen(classify):
