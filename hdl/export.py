@@ -8,6 +8,7 @@ from eventsim.jobs.lif_layer import LifLayer
 from eventsim.model.model import Model, load_model
 from eventsim.model.weights import Weights
 from eventsim.params.network import LifCoreParameters, Parameters
+from hdl.asic.rtl.conversion import asic_verilog
 from hdl.chip.axi import AxiChip
 from hdl.chip.uart import UartChip
 from hdl.core.core import Core
@@ -20,25 +21,41 @@ _TOPS = {"core": Core, "axi": AxiChip, "uart": UartChip}
 TOP_MODULES = {top: f"eventsim_{top}" for top in _TOPS}
 CORE_MODULE = TOP_MODULES["core"]
 LIF_MODULE = "eventsim_lif"
+TARGETS = ("fpga", "asic")
 
 
 def write_verilog(
-    folder: str | Path, model: Model | str | Path | None = None, *, top: str = "core"
+    folder: str | Path,
+    model: Model | str | Path | None = None,
+    *,
+    top: str = "core",
+    target: str = "fpga",
 ) -> list[Path]:
     """Write Verilog for `model`, by default the one that comes with eventsim. Returns the files.
 
-    `top` is "core", which takes beats, or the whole monitor behind "axi" ports or a "uart". The
-    Verilog holds the weights already. The images are for loading them again over the bus.
+    `top` is "core", which takes beats, or the whole monitor behind "axi" ports or a "uart". For
+    the `target` "fpga" the Verilog holds the weights already, and the images are for loading them
+    again over the bus. For "asic" it holds none, gates its clocks and has its RAMs in wrappers.
     """
     if top not in _TOPS:
         raise EventsimError(f"There is no top {top!r}. Choose from {', '.join(_TOPS)}.")
+    if target not in TARGETS:
+        raise EventsimError(f"There is no target {target!r}. Choose from {', '.join(TARGETS)}.")
     model = model if isinstance(model, Model) else load_model(model)
-    verilog = {f"{TOP_MODULES[top]}.v": top_verilog(model, top)}
+    if target == "asic":
+        verilog = top_asic_verilog(model, top)
+    else:
+        verilog = {f"{TOP_MODULES[top]}.v": top_verilog(model, top)}
     return _write(folder, verilog | companions(model.params, model.weights))
 
 
 def top_verilog(model: Model, top: str) -> str:
     return to_verilog(_TOPS[top](model.params, model.weights), TOP_MODULES[top])
+
+
+def top_asic_verilog(model: Model, top: str) -> dict[str, str]:
+    """By file name. It depends on the model's parameters alone."""
+    return asic_verilog(_TOPS[top](model.params, model.weights), TOP_MODULES[top])
 
 
 def write_lif_verilog(folder: str | Path, layer: LifLayer) -> list[Path]:

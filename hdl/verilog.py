@@ -38,8 +38,13 @@ def to_verilog(component: wiring.Component, name: str) -> str:
             f"{name!r} cannot name a Verilog module. "
             "Use letters, digits and underscores, and do not start with a digit."
         )
-    with _builtin_yosys():
+    with builtin_yosys():
         text = verilog.convert(component, name=name, emit_src=False, strip_internal_attrs=True)
+    return tidied(text, name)
+
+
+def tidied(text: str, name: str) -> str:
+    """What Yosys wrote for the top module `name`, made fit for other tools."""
     if f"module \\{name} " in text:
         raise EventsimError(f"{name!r} is a Verilog keyword. Give the module another name.")
     text = text[text.index("\n") + 1 :]  # The first line names the build of Yosys.
@@ -48,7 +53,7 @@ def to_verilog(component: wiring.Component, name: str) -> str:
 
 
 @contextmanager
-def _builtin_yosys() -> Iterator[None]:
+def builtin_yosys() -> Iterator[None]:
     """Another Yosys on PATH would write other bytes."""
     before = os.environ.get("AMARANTH_USE_YOSYS")
     os.environ["AMARANTH_USE_YOSYS"] = "builtin"

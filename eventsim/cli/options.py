@@ -174,6 +174,15 @@ def read_simulation(arguments: Namespace) -> dict[str, Any]:
     return {"simulator": arguments.sim} | beats
 
 
+def add_target(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--target",
+        choices=("fpga", "asic"),
+        default="fpga",
+        help="fpga (default) holds the weights; asic gates its clocks and loads them over the bus",
+    )
+
+
 def add_report(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--report", type=_file_to_write, metavar="FILE", help="write an HTML report"

@@ -18,6 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         default="core",
         help="core (default) takes beats; axi and uart are the whole monitor, and take raw samples",
     )
+    options.add_target(parser)
 
 
 def run(arguments: Namespace, terminal: Terminal) -> Outcome:
@@ -25,7 +26,7 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
 
     model = options.read_model(arguments)
     terminal.progress("Writing Verilog", 0, None)
-    files = write_verilog(arguments.output, model, top=arguments.top)
+    files = write_verilog(arguments.output, model, top=arguments.top, target=arguments.target)
     for file in files:
         terminal.say(f"Wrote {file}")
     return Outcome({"files": list(map(str, files))})
