@@ -126,7 +126,7 @@ class ScriptWriter:
         assert isinstance(params, Families) and memory is not None
         memory.patient[list(patient_words(params)).index("label")] = label + 1
         self._front_end = make_front_end(self.params, memory)
-        self.add(Write(regs.label_address(params), np.array([label + 1])))
+        self.add(Write(regs.LABEL_ADDRESS, np.array([label + 1])))
 
     def reset(self, reset: Reset) -> None:
         self.add(reset)

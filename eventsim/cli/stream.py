@@ -8,6 +8,8 @@ from typing import Any
 from eventsim.cli import options, tables
 from eventsim.cli.terminal import Outcome, Terminal
 
+_MOST_REQUESTS_SHOWN = 6
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_recording(parser)
@@ -22,7 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("-o", "--output", type=Path, metavar="OUT.csv", help="write a row a beat")
     parser.add_argument(
-        "--dump", type=Path, metavar="MODEL", help="write the chip's weights at the end as a model"
+        "--dump", type=Path, metavar="MODEL", help="write what the chip has learnt as a model"
     )
 
 
@@ -67,6 +69,8 @@ def _show(terminal: Terminal, summary: dict[str, Any]) -> None:
     terminal.say(f"{summary['beats']:,} beats: {tables.by_class(summary['classes'])}")
     if any(summary["taught"].values()):
         terminal.say(f"Taught, and so not scored: {tables.by_class(summary['taught'])}")
+    if summary["families"]:
+        _show_families(terminal, summary["families"])
     if summary["score"] and summary["score"]["beats"]:
         tables.show_score(terminal, summary["score"])
     rows = [
@@ -79,4 +83,21 @@ def _show(terminal: Terminal, summary: dict[str, Any]) -> None:
         terminal.say(f"FAILED with {summary['mismatches']:,} mismatches. The first:")
         terminal.say(first["message"])
     else:
-        terminal.say("No mismatch in any peak, class, counter or weight.")
+        family = "family, " if summary["families"] else ""
+        terminal.say(f"No mismatch in any peak, class, {family}counter or weight.")
+
+
+def _show_families(terminal: Terminal, families: dict[str, Any]) -> None:
+    requests = families["requests"]
+    terminal.say(
+        f"Families founded: {families['founded']:,}. "
+        f"Beats of the normal family: {families['normal_beats']:,}. "
+        f"Labels asked for: {len(requests):,}."
+    )
+    rows = []
+    for neuron, beats in families["beats_by_neuron"].items():
+        asked = [str(request["sample"]) for request in requests if request["neuron"] == int(neuron)]
+        more = " ..." * (len(asked) > _MOST_REQUESTS_SHOWN)
+        rows.append([neuron, beats, " ".join(asked[:_MOST_REQUESTS_SHOWN]) + more or None])
+    if rows:
+        terminal.table("Families", ["Neuron", "Beats", "Asked at sample"], rows)

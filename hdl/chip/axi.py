@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import ClockDomain, Module, Mux, Signal
+from amaranth import Cat, ClockDomain, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import exact_log2
@@ -12,10 +12,11 @@ from eventsim.params.ecg import SAMPLE_BITS
 from eventsim.params.network import Parameters
 from hdl.chip.monitor import Monitor
 from hdl.parts import clamped
-from hdl.registers.definition import ADDRESS_BITS, LABEL_BITS, WORD_BITS
+from hdl.registers.definition import ADDRESS_BITS, LABEL_BITS, WORD_BITS, has_families
 
 _WORD_BYTES = WORD_BITS // 8
 _BYTE_BITS = exact_log2(_WORD_BYTES)
+_USER_BITS = 8
 _OKAY, _SLVERR = 0b00, 0b10
 
 
@@ -44,19 +45,23 @@ class AxiChip(wiring.Component):
 
     def __init__(self, params: Parameters, weights: Weights) -> None:
         self._params, self._weights = params, weights
-        super().__init__(_PORTS)
+        family = {"m_axis_result_tuser": Out(_USER_BITS)} if has_families(params) else {}
+        super().__init__(_PORTS | family)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         m.domains.sync = domain = ClockDomain(local=True)
         m.submodules.monitor = monitor = Monitor(self._params, self._weights)
+        result = monitor.results.payload
+        if has_families(self._params):
+            m.d.comb += self.m_axis_result_tuser.eq(result.family)
         m.d.comb += [
             domain.clk.eq(self.aclk),
             domain.rst.eq(~self.aresetn),
             monitor.samples.payload.eq(self.s_axis_sample_tdata),
             monitor.samples.valid.eq(self.s_axis_sample_tvalid),
             self.s_axis_sample_tready.eq(monitor.samples.ready),
-            self.m_axis_result_tdata.eq(monitor.results.payload),
+            self.m_axis_result_tdata.eq(Cat(result.peak, result.label)),
             self.m_axis_result_tvalid.eq(monitor.results.valid),
             monitor.results.ready.eq(self.m_axis_result_tready),
             # Cut short, a large number would pass for a class.

@@ -12,11 +12,14 @@ from hdl.core.core import Core
 from hdl.detector import BeatFinder
 from hdl.detector.ring import SAMPLE
 from hdl.detector.segmenter import POSITION_BITS
-from hdl.registers.bank import BUS
-from hdl.registers.definition import LABEL_BITS
+from hdl.registers.bank import BUS, layout_of
+from hdl.registers.definition import FAMILY, LABEL_BITS, has_families
 
 #: `peak` counts samples from reset or from the restart command.
-RESULT = data.StructLayout({"peak": POSITION_BITS, "label": LABEL_BITS})
+#: `family` is 0 if the network learns none.
+RESULT = data.StructLayout(
+    {"peak": POSITION_BITS, "label": LABEL_BITS, "family": layout_of(FAMILY)}
+)
 
 
 class Monitor(wiring.Component):
@@ -60,4 +63,6 @@ class Monitor(wiring.Component):
             self.blocked.eq(core.results.valid & finder.beats.valid),
             self.settled.eq(core.results.valid | finder.samples.ready & ~classifying),
         ]
+        if has_families(self._params):
+            m.d.comb += self.results.payload.family.eq(core.family)
         return m

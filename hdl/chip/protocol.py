@@ -44,6 +44,8 @@ STATE = data.StructLayout(
         "label": 4,
         "has_result": 1,
         "refused": 1,
-        "reserved": 2,
+        # Of the result's family. A chip that learns no families leaves them 0.
+        "is_new": 1,
+        "asks": 1,
     }
 )

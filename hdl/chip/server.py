@@ -137,6 +137,8 @@ class Server(wiring.Component):
         m.d.comb += [
             state.has_result.eq(self.results.valid),
             state.label.eq(self.results.payload.label),
+            state.is_new.eq(self.results.payload.family.is_new),
+            state.asks.eq(self.results.payload.family.asks),
             state.peak.eq(self.results.payload.peak),
         ]
         for count, event in [

@@ -9,8 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from eventsim.errors import EventsimError
+from eventsim.model.family_memory import FamilyMemory
 from eventsim.model.model import Model, load_model, shipped_models
 from eventsim.params.ecg import CLASSES, MISSING
+from eventsim.params.families import Families
 from eventsim.params.formats import MAX_SLOWDOWN, Stage
 from hdl.chip.protocol import BAUD, MAX_BODY_WORDS, STATE, Operation
 from hdl.host.link import ATTEMPTS, Link, gained
@@ -20,6 +22,8 @@ from hdl.shipped import shipped_name
 
 _STAGES = {stage.name.lower(): stage for stage in Stage}
 _LABELS = {name: label for label, name in enumerate(CLASSES)} | {None: regs.NO_LABEL}
+_REFUSED = "The chip refused an access. Build its bitstream again."
+_NO_FAMILIES = "This chip learns no beat families. Build it for a model of the adaptive profile."
 
 
 class Beat(NamedTuple):
@@ -27,6 +31,17 @@ class Beat(NamedTuple):
     peak: int
     #: N, S, V, F or Q.
     label: str
+
+
+class Family(NamedTuple):
+    """What a chip that learns families made of a beat."""
+
+    #: The neuron that fired. It stands for another family after a beat that `is_new`.
+    neuron: int
+    is_new: bool
+    is_normal: bool
+    #: The chip would like this beat's label.
+    asks: bool
 
 
 #: Gives a beat's true class, or None if it is unknown.
@@ -43,6 +58,7 @@ class Chip:
         self._port = open_serial(str(port), baud) if isinstance(port, str | Path) else port
         self._link = Link(self._port)
         self._samples_taken = 0
+        self._families: FamilyMemory | None = None
         try:
             if self._read([regs.ID.address]) != [regs.IDENTITY]:
                 raise EventsimError("The chip is of another version. Build its bitstream again.")
@@ -64,7 +80,8 @@ class Chip:
         """Begin a recording, with the counters at 0.
 
         `stage` is "infer", or the rule that learns: "gain", "stdp" or "reward". The rates of
-        "reward" are halved `slowdown` times.
+        "reward" are halved `slowdown` times. A chip that learns families forgets them, and gets
+        those of the model that was last loaded, if it has any.
         """
         if stage not in _STAGES or slowdown not in range(MAX_SLOWDOWN + 1):
             raise EventsimError(
@@ -79,6 +96,7 @@ class Chip:
             self._link.ask(Operation.LABEL, regs.NO_LABEL)
         clear = regs.COMMAND.pack(clear_counters=1)
         self._write([regs.CONTROL.address, regs.COMMAND.address], [control, clear])
+        self._load_families()
         self._samples_taken = 0
 
     def feed(self, samples: ArrayLike, teacher: Teacher | None = None) -> list[Beat]:
@@ -110,6 +128,18 @@ class Chip:
             self._samples_taken += taken
         return beats
 
+    def family(self) -> Family:
+        """That of the latest beat. Call it from a teacher to have every beat's."""
+        (word,) = self._read([regs.FAMILY.address], refusal=_NO_FAMILIES)
+        neuron, *flags = regs.FAMILY.unpack(word).values()
+        return Family(neuron, *map(bool, flags))
+
+    def name_family(self, label: str) -> None:
+        """Give the latest beat's label to its family, in any stage. No output weight changes."""
+        if label not in list(CLASSES):
+            raise EventsimError(f"Cannot name a family {label!r}. Give one of {CLASSES}.")
+        self._write([regs.LABEL_ADDRESS], [_LABELS[label] + 1], refusal=_NO_FAMILIES)
+
     def counters(self) -> dict[str, int]:
         """The counters of the register map, and the line's faults since the port was opened."""
         values = self._read([counter.address for counter in regs.COUNTERS])
@@ -127,19 +157,34 @@ class Chip:
         return models[name]
 
     def load(self, model: Model | str | Path) -> None:
-        """Give the chip the model's weights. It must have been built with the same parameters."""
+        """Give the model's weights and families to a chip that was built with its parameters."""
         model = model if isinstance(model, Model) else load_model(model)
         for block in self._blocks(model):
             self._write(block.addresses, getattr(model.weights, block.name).ravel().tolist())
+        self._families = model.families
+        self._load_families()
 
     def dump(self, model: Model | str | Path) -> Model:
-        """`model` with the weights that the chip holds now."""
+        """`model` with the weights and the families that the chip holds now."""
         model = model if isinstance(model, Model) else load_model(model)
         weights = {
             block.name: np.reshape(self._read(block.addresses), block.shape)
             for block in self._blocks(model)
         }
-        return replace(model, weights=model.weights._replace(**weights))
+        families = None
+        if isinstance(model.params.front_end, Families):
+            words = {
+                block.name: np.reshape(self._read(block.addresses), block.shape)
+                for block in regs.family_blocks(model.params)
+            }
+            families = regs.family_memory(model.params.front_end, words)
+        return replace(model, weights=model.weights._replace(**weights), families=families)
+
+    def _load_families(self) -> None:
+        if self._families is not None:
+            for name, words in regs.family_words(self._families).items():
+                first = regs.FAMILY_MEMORIES[name]
+                self._write(range(first, first + words.size), words.ravel().tolist())
 
     def _blocks(self, model: Model) -> list[regs.WeightBlock]:
         (layout,) = self._read([regs.LAYOUT.address])
@@ -157,20 +202,26 @@ class Chip:
         age = (self._samples_taken - state.peak) % (1 << STATE["peak"].width)
         return Beat(self._samples_taken - age, CLASSES[state.label])
 
-    def _read(self, addresses: Sequence[int]) -> list[int]:
-        return self._access(Operation.READ, addresses[0], list(map(_offset, addresses)))
+    def _read(self, addresses: Sequence[int], refusal: str = _REFUSED) -> list[int]:
+        return self._access(Operation.READ, addresses[0], list(map(_offset, addresses)), refusal)
 
-    def _write(self, addresses: Sequence[int], values: Sequence[int]) -> None:
+    def _write(
+        self, addresses: Sequence[int], values: Sequence[int], refusal: str = _REFUSED
+    ) -> None:
         pairs = zip(map(_offset, addresses), values, strict=True)
-        self._access(Operation.WRITE, addresses[0], [word for pair in pairs for word in pair])
+        self._access(
+            Operation.WRITE, addresses[0], [word for pair in pairs for word in pair], refusal
+        )
 
-    def _access(self, operation: Operation, address: int, body: list[int]) -> list[int]:
+    def _access(
+        self, operation: Operation, address: int, body: list[int], refusal: str
+    ) -> list[int]:
         """Within the region of `address`."""
         words, region = [], address >> regs.REGION_BITS
         for start in range(0, len(body), MAX_BODY_WORDS):
             words += self._link.ask(operation, region, body[start : start + MAX_BODY_WORDS])
             if self._link.state.refused:
-                raise EventsimError("The chip refused an access. Build its bitstream again.")
+                raise EventsimError(refusal)
         return words
 
 

@@ -15,7 +15,7 @@ from eventsim.documents import respelt
 from eventsim.model.family_memory import FamilyMemory, blank_memory
 from eventsim.model.weights import weight_formats
 from eventsim.params.families import Families
-from eventsim.params.family_words import patient_words
+from eventsim.params.family_words import NEURON_WORDS, PATIENT_WORDS
 from eventsim.params.formats import MAX_SLOWDOWN, RANDOM_BITS, Stage
 from eventsim.params.layers import MAX_WEIGHT_BITS
 from eventsim.params.network import LifCoreParameters, Parameters
@@ -128,6 +128,7 @@ COUNTERS = (
     Register("cycles", 12, "r", "Clocks spent on beats, less those spent waiting on a port"),
 )
 REGISTERS = (ID, LAYOUT, CONTROL, KEY, DROPOUT_KEY, COMMAND, STATUS, *COUNTERS)
+ALL_REGISTERS = tuple(sorted([*REGISTERS, FAMILY], key=lambda register: register.address))
 
 #: The fields of `Weights` that share each memory, one after the other, by region.
 MEMORIES = {1: ("beta",), 2: ("hidden", "inhibitory"), 3: ("output",)}
@@ -135,6 +136,9 @@ MEMORIES = {1: ("beta",), 2: ("hidden", "inhibitory"), 3: ("output",)}
 FAMILY_MEMORIES = {"family_weights": 0x1000, "family_words": 0x2000}
 #: Each of those has this many address bits.
 FAMILY_MEMORY_BITS = 12
+#: The word that names the last beat's family: one more than a class's number. The patient's
+#: words come before the neurons' statistics, so it has this address on every chip.
+LABEL_ADDRESS = FAMILY_MEMORIES["family_words"] + [*NEURON_WORDS, *PATIENT_WORDS].index("label")
 
 
 @dataclass(frozen=True)
@@ -171,9 +175,9 @@ def has_families(params: Parameters | LifCoreParameters) -> bool:
     return isinstance(params, Parameters) and isinstance(params.front_end, Families)
 
 
-def registers_of(params: Parameters | LifCoreParameters) -> list[Register]:
+def registers_of(params: Parameters | LifCoreParameters) -> tuple[Register, ...]:
     """Those that the network has, by address."""
-    return sorted([*REGISTERS, *[FAMILY] * has_families(params)], key=lambda r: r.address)
+    return ALL_REGISTERS if has_families(params) else REGISTERS
 
 
 def family_blocks(params: Parameters | LifCoreParameters) -> list[WeightBlock]:
@@ -189,7 +193,7 @@ def family_blocks(params: Parameters | LifCoreParameters) -> list[WeightBlock]:
 
 def family_words(memory: FamilyMemory) -> dict[str, np.ndarray]:
     """As the bus carries them, by block. Signed words are in 16 bits of two's complement."""
-    others = np.concatenate([memory.statistics.ravel(), memory.patient])
+    others = np.concatenate([memory.patient, memory.statistics.ravel()])
     parts = zip(FAMILY_MEMORIES, (memory.weights, others), strict=True)
     return {name: part.astype(np.uint16) for name, part in parts}
 
@@ -197,7 +201,7 @@ def family_words(memory: FamilyMemory) -> dict[str, np.ndarray]:
 def family_memory(params: Families, words: dict[str, np.ndarray]) -> FamilyMemory:
     """The inverse of `family_words`."""
     blank, (weights, others) = blank_memory(params), (words[name] for name in FAMILY_MEMORIES)
-    statistics, patient = np.split(others.astype(np.int16), [blank.statistics.size])
+    patient, statistics = np.split(others.astype(np.int16), [blank.patient.size])
     return FamilyMemory(weights, statistics.reshape(blank.statistics.shape), patient).copy()
 
 
@@ -205,12 +209,6 @@ def packed_families(firings: np.ndarray) -> list[int]:
     """The golden model's `FIRING` of each beat, as the `family` register gives it."""
     names = [field.name for field in FAMILY.fields]
     return [FAMILY.pack(**{name: firing[name] for name in names}) for firing in firings]
-
-
-def label_address(params: Families) -> int:
-    """Of the word that names the last beat's family: one more than a class's number."""
-    place = blank_memory(params).statistics.size + list(patient_words(params)).index("label")
-    return FAMILY_MEMORIES["family_words"] + place
 
 
 def layout_checksum(params: Parameters | LifCoreParameters) -> int:

@@ -4,14 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eventsim.beats.record import EncodedRecord
+from eventsim.beats.adaptive.front_end import AdaptiveFrontEnd
+from eventsim.beats.record import EncodedRecord, all_beats
+from eventsim.model.family_memory import FamilyMemory
 from eventsim.model.model import Model
 from eventsim.model.weights import Weights
 from eventsim.params.ecg import CLASSES
+from eventsim.params.families import Families
+from eventsim.params.formats import Stage
+from eventsim.spikes.families import with_family_counts
 from eventsim.spikes.network import Control
 from eventsim.spikes.simulator import Simulator
 from eventsim.timing import beat_cycles
-from hdl.registers.definition import COUNTERS
+from hdl.registers.definition import COUNTERS, FAMILY, packed_families
 
 COUNTER_NAMES = tuple(counter.name for counter in COUNTERS)
 _BATCH_BEATS = 1024
@@ -24,22 +29,39 @@ class Answers(NamedTuple):
     #: At the end.
     counters: dict[str, int]
     weights: Weights
+    #: If the network learns families: each beat's as the `family` register packs it, and all
+    #: that was known of them at the end.
+    families: list[int] | None = None
+    memory: FamilyMemory | None = None
+    #: Of the golden model alone: each beat's `FIRING`.
+    firings: np.ndarray | None = None
 
 
 def golden_answers(
     model: Model, record: EncodedRecord, control: Control, labels: np.ndarray
 ) -> Answers:
-    simulator = Simulator(model.params, model.weights)
+    """`labels` are given in the reward stage. A family layer starts from the model's families."""
+    params, levels, firings, memory = model.params, record.levels, None, None
+    if isinstance(params.front_end, Families):
+        # A label names its beat's family, and so changes the levels of the beats that follow.
+        front_end = AdaptiveFrontEnd(params.front_end, model.families)
+        beats = all_beats(record.recording, params.front_end.decimation, "detect")
+        levels, firings = front_end.encode(beats, labels if control.stage == Stage.REWARD else None)
+        memory = front_end.memory
+    simulator = Simulator(params, model.weights)
     classes, totals = np.zeros(len(labels), np.int8), np.zeros(len(COUNTERS), np.int64)
     for start in range(0, len(labels), _BATCH_BEATS):
         part = slice(start, start + _BATCH_BEATS)
         keyed = control._replace(key=start)
-        activity = simulator.run(record.levels[part], keyed, labels[part], load=True)
-        cycles = beat_cycles(model.params, control.stage, activity)
-        classes[part] = activity.winners
-        totals += [len(cycles), *activity.counts.sum(axis=(0, 2)), cycles.sum()]
+        activity = simulator.run(levels[part], keyed, labels[part], load=True)
+        cycles = beat_cycles(params, control.stage, activity)
+        classes[part], counts = activity.winners, activity.counts
+        if firings is not None and isinstance(params.front_end, Families):
+            counts = with_family_counts(params.front_end, firings[part], counts)
+        totals += [len(cycles), *counts.sum(axis=(0, 2)), cycles.sum()]
     counters = dict(zip(COUNTER_NAMES, totals.tolist(), strict=True))
-    return Answers(record.peaks, classes, counters, simulator.weights)
+    families = None if firings is None else packed_families(firings)
+    return Answers(record.peaks, classes, counters, simulator.weights, families, memory, firings)
 
 
 def differences(golden: Answers, chip: Answers) -> list[str]:
@@ -59,6 +81,8 @@ def differences(golden: Answers, chip: Answers) -> list[str]:
     ]
     if expected == found and chip.peaks.tolist() != golden.peaks.tolist():
         sentences.append("The chip repeats a beat, or gives them out of order.")
+    elif expected == found and golden.families is not None:
+        sentences += _family_differences(golden, chip)
     sentences += [
         f"The chip counts {chip.counters[name]:,} {name}, and the golden model {count:,}."
         for name, count in golden.counters.items()
@@ -70,3 +94,22 @@ def differences(golden: Answers, chip: Answers) -> list[str]:
         if (wrong := np.count_nonzero(weights != getattr(chip.weights, name)))
     ]
     return sentences
+
+
+def _family_differences(golden: Answers, chip: Answers) -> list[str]:
+    if golden.memory is None or chip.memory is None or chip.families is None:
+        return ["The chip tells nothing of its families."]
+    sentences = [
+        f"At sample {peak} the family's {name} is {FAMILY.unpack(found)[name]} on the chip, "
+        f"and {value} in the golden model."
+        for peak, expected, found in zip(
+            golden.peaks, golden.families or [], chip.families, strict=True
+        )
+        for name, value in FAMILY.unpack(expected).items()
+        if FAMILY.unpack(found)[name] != value
+    ]
+    return sentences + [
+        f"{wrong:,} of the families' {name} words differ between the chip and the golden model."
+        for name, words in golden.memory._asdict().items()
+        if (wrong := np.count_nonzero(words != getattr(chip.memory, name)))
+    ]

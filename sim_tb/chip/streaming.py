@@ -1,6 +1,7 @@
 """Streaming a recording through the chip, with the golden model checking its answers."""
 
 import warnings
+from collections import Counter
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -14,16 +15,18 @@ from eventsim.jobs.classification import Classification, classify
 from eventsim.jobs.records import Record, open_record
 from eventsim.model.model import Model, load_model
 from eventsim.params.ecg import CHIP_RATE_HZ, CLASSES, SAMPLES_AFTER, UNLABELLED
+from eventsim.params.families import LATENCY_CELLS
 from eventsim.params.formats import Stage
 from eventsim.progress import Progress, quiet
 from eventsim.recording import Recording, chip_chunks
+from eventsim.spikes.families import FIRING
 from eventsim.spikes.monitor import COUNT_NAMES
 from eventsim.spikes.network import Control
 from eventsim.training.plan import TrainingPlan, by_class
 from hdl.chip.protocol import BAUD
-from hdl.host.driver import Beat, Chip
+from hdl.host.driver import Beat, Chip, Family
 from hdl.host.port import Port
-from hdl.registers.definition import WORD_BITS
+from hdl.registers.definition import WORD_BITS, has_families, packed_families
 from sim_tb.chip.comparison import COUNTER_NAMES, Answers, differences, golden_answers
 from sim_tb.chip.simulated_port import SimulatedPort
 
@@ -35,7 +38,7 @@ class Streamed:
     """What a chip made of a recording."""
 
     recording: Recording
-    #: With the weights that the chip held at the end.
+    #: With the weights and the families that the chip held at the end.
     model: Model = field(repr=False)
     #: Where the chip and the golden model differ, in sentences.
     mismatches: list[str]
@@ -99,7 +102,8 @@ def stream(
             chip = opened.enter_context(Chip(line, baud=baud))
         chip.load(model)
         chip.restart(stage.name.lower(), slowdown=slowdown)
-        beats, counts = _play(chip, encoded, labels, progress)
+        families: list[Family] | None = [] if has_families(model.params) else None
+        beats, counts = _play(chip, encoded, labels, families, progress)
         learnt = chip.dump(model)
         link = {name: n for name, n in chip.counters().items() if name not in COUNTER_NAMES}
 
@@ -112,17 +116,25 @@ def stream(
         plan = TrainingPlan.from_model(model, model.params, seed=0).with_patient(encoded)
         learnt = replace(learnt, training=plan.provenance)
         table = replace(table, scored_from_s=TRAINING_S)
+    answers = Answers(peaks, classes, counters, learnt.weights)
+    early_updates = np.zeros(len(beats), np.int64)
+    if families is not None and golden.firings is not None:
+        firings = _as_firings(families, golden.firings)
+        answers = answers._replace(families=packed_families(firings), memory=learnt.families)
+        table = replace(table, _firings=firings, _memory=learnt.families)
+        early_updates = firings["learnt"] * (LATENCY_CELLS + 1)
     return Streamed(
         recording=recording,
         model=learnt,
-        mismatches=differences(golden, Answers(peaks, classes, counters, learnt.weights)),
-        _beats=replace(table, events=_events_by_beat(counts)),
+        mismatches=differences(golden, answers),
+        _beats=replace(table, events=_events_by_beat(counts, early_updates)),
         _figures={
             "simulated": port is None,
             "taught": by_class(labels[labels != UNLABELLED]),
             "golden": golden.counters,
             "chip": counters,
             "link": link,
+            "families": None if families is None else _summed_up(families, samples),
         },
     )
 
@@ -149,9 +161,16 @@ def _lessons(encoded: EncodedRecord) -> np.ndarray:
 
 
 def _play(
-    chip: Chip, encoded: EncodedRecord, labels: np.ndarray, progress: Progress
+    chip: Chip,
+    encoded: EncodedRecord,
+    labels: np.ndarray,
+    families: list[Family] | None,
+    progress: Progress,
 ) -> tuple[list[Beat], np.ndarray]:
-    """The beats, and what the counters gained up to each one's class and then up to the end."""
+    """The beats, and what the counters gained up to each one's class and then up to the end.
+
+    Each beat's family is added to `families`.
+    """
     pairs = zip(encoded.peaks.tolist(), labels.tolist(), strict=True)
     lessons = {peak: CLASSES[label] for peak, label in pairs if label != UNLABELLED}
     beats, readings = [], []
@@ -162,6 +181,8 @@ def _play(
 
     def teacher(beat: Beat) -> str | None:
         read_counters()
+        if families is not None:
+            families.append(chip.family())
         return lessons.get(beat.peak)
 
     chunks = int(np.ceil(encoded.recording.duration_s / _CHUNK_S))
@@ -172,7 +193,31 @@ def _play(
     return beats, np.diff(readings, axis=0, prepend=0) % (1 << WORD_BITS)
 
 
-def _events_by_beat(counts: np.ndarray) -> np.ndarray:
-    """A beat's weight updates follow its class, so they show in the next reading."""
+def _as_firings(families: list[Family], golden: np.ndarray) -> np.ndarray:
+    """The chip does not tell a beat's shape, or whether it was learnt, so those are `golden`'s."""
+    firings = golden.copy() if len(golden) == len(families) else np.zeros(len(families), FIRING)
+    for name in Family._fields:
+        firings[name] = [getattr(family, name) for family in families]
+    return firings
+
+
+def _summed_up(families: list[Family], samples: np.ndarray) -> dict[str, Any]:
+    by_neuron = Counter(family.neuron for family in families)
+    return {
+        "founded": sum(family.is_new for family in families),
+        "normal_beats": sum(family.is_normal for family in families),
+        "beats_by_neuron": {str(neuron): by_neuron[neuron] for neuron in sorted(by_neuron)},
+        "requests": [
+            {"sample": sample, "neuron": family.neuron}
+            for sample, family in zip(samples.tolist(), families, strict=True)
+            if family.asks
+        ],
+    }
+
+
+def _events_by_beat(counts: np.ndarray, early_updates: np.ndarray) -> np.ndarray:
+    """A beat's weight updates follow its class and show in the next reading, but for early ones."""
     spikes, synaptic_events, updates = (counts[:, COUNTER_NAMES.index(n)] for n in COUNT_NAMES)
-    return np.column_stack([spikes[:-1], synaptic_events[:-1], updates[1:]])
+    return np.column_stack(
+        [spikes[:-1], synaptic_events[:-1], updates[1:] - np.diff(early_updates, append=0)]
+    )

@@ -1,16 +1,22 @@
 """The engine's arithmetic."""
 
+from functools import reduce
+from operator import or_
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
 from amaranth.utils import exact_log2
 
 from eventsim.params.families import MEAN_FRACTION
 from eventsim.params.template import LOG_FRACTION
 from hdl.frontend.adaptive.instructions import WORD, Op
-from hdl.parts import named
+from hdl.parts import events, named
 
 _SHIFT_BITS = exact_log2(WORD.width)
+#: Mapped for area alone, the choice of a result becomes one long chain behind the adder.
+_KEEP = {"keep": 1}
 
 
 def _logarithm(m: Module, word: Any) -> Any:
@@ -24,34 +30,62 @@ def _logarithm(m: Module, word: Any) -> Any:
     return Cat(word[-1 - LOG_FRACTION : -1], *octaves)
 
 
-def calculate(m: Module, op: Any, accumulator: Any, operand: Any) -> Signal:
-    """The result of `op`, at once. Sums and comparisons share one adder."""
-    reverses = named(m, op == Op.SUBTRACT_FROM, "reverses")
-    subtracts = named(m, (op != Op.ADD) & ~reverses, "subtracts")
-    left = Cat(1, Mux(reverses, ~accumulator, accumulator)).as_signed()
-    right = Cat(op != Op.ADD, Mux(subtracts, ~operand, operand)).as_signed()
-    total = named(m, (left + right)[1:], "total")
-    is_less = total[-1]
-    results = {
-        Op.LOG: _logarithm(m, accumulator),
-        Op.LOAD: operand,
-        Op.MAGNITUDE: Mux(operand[-1], ~operand, operand),
-        Op.SCALE: operand.shift_left(MEAN_FRACTION),
-        Op.WHOLE: operand.shift_right(MEAN_FRACTION),
-        Op.SHIFT: accumulator >> operand[:_SHIFT_BITS],
-        Op.AND: accumulator & operand,
-        Op.OR: accumulator | operand,
-        Op.XOR: accumulator ^ operand,
-        Op.MIN: Mux(is_less, accumulator, operand),
-        Op.MAX: Mux(is_less, operand, accumulator),
-    }
-    result = Signal(WORD)
-    with m.Switch(op):
-        for case, value in results.items():
-            with m.Case(case):
-                m.d.comb += result.eq(value)
-        with m.Case(Op.ADD, Op.SUBTRACT, Op.SUBTRACT_FROM):
-            m.d.comb += result.eq(total)
-        with m.Default():
-            m.d.comb += result.eq(accumulator)
-    return result
+class Alu(wiring.Component):
+    """Takes an `op` a clock ahead, to decode it. `result` then follows the two words at once.
+
+    Sums and comparisons share one adder.
+    """
+
+    op: In(events(Op))
+    accumulator: In(WORD)
+    operand: In(WORD)
+    result: Out(WORD)
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        accumulator, operand = self.accumulator, self.operand
+
+        def is_one_of(name: str, *ops: Op) -> Signal:
+            flag = Signal(name=name)
+            with m.If(self.op.valid):
+                m.d.sync += flag.eq(Value.cast(self.op.payload).matches(*ops))
+            return flag
+
+        reverses = is_one_of("reverses", Op.SUBTRACT_FROM)
+        subtracts = is_one_of("subtracts", Op.SUBTRACT, Op.MIN, Op.MAX)
+        left = Cat(1, Mux(reverses, ~accumulator, accumulator)).as_signed()
+        right = Cat(reverses | subtracts, Mux(subtracts, ~operand, operand)).as_signed()
+        total = named(m, (left + right)[1:], "total")
+
+        def any_of(name: str, values: dict[tuple[Op, ...], Any]) -> Signal:
+            picks = [Mux(is_one_of(ops[0].name.lower(), *ops), v, 0) for ops, v in values.items()]
+            return _kept(m, reduce(or_, picks), name)
+
+        bitwise = {
+            (Op.LOAD, Op.MIN, Op.MAX): operand,
+            (Op.MAGNITUDE,): Mux(operand[-1], ~operand, operand),
+            (Op.SCALE,): operand.shift_left(MEAN_FRACTION),
+            (Op.WHOLE,): operand.shift_right(MEAN_FRACTION),
+            (Op.AND, Op.OR): accumulator & operand,
+            (Op.XOR, Op.OR): accumulator ^ operand,
+        }
+        shifting = {
+            (Op.LOG,): _logarithm(m, accumulator),
+            (Op.SHIFT,): accumulator >> operand[:_SHIFT_BITS],
+        }
+        sums = is_one_of("sums", Op.ADD, Op.SUBTRACT, Op.SUBTRACT_FROM)
+        others = any_of("bitwise", bitwise) | any_of("shifting", shifting)
+        changed = _kept(m, Mux(sums, total, others), "changed")
+        if_less, unless_less = is_one_of("min", Op.KEEP, Op.MIN), is_one_of("max", Op.KEEP, Op.MAX)
+        stays = Signal(attrs=_KEEP)
+        m.d.comb += [
+            stays.eq(Mux(total[-1], if_less, unless_less)),
+            self.result.eq(Mux(stays, accumulator, changed)),
+        ]
+        return m
+
+
+def _kept(m: Module, value: Any, name: str) -> Signal:
+    wire = Signal(WORD, name=name, attrs=_KEEP)
+    m.d.comb += wire.eq(value)
+    return wire

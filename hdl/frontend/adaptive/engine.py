@@ -8,7 +8,7 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from hdl.core.weights import HOST_PORT
-from hdl.frontend.adaptive.alu import calculate
+from hdl.frontend.adaptive.alu import Alu
 from hdl.frontend.adaptive.assembler import Program
 from hdl.frontend.adaptive.instructions import INSTRUCTION, WORD, Inlet, Op, Outlet, Source, Target
 from hdl.parts import events, index_of, named, state_memory
@@ -62,17 +62,17 @@ class Engine(wiring.Component):
         address = named(m, (fetched.argument + offset)[: len(read.addr)], "address")
         wants_word = named(m, (fetched.source >= Source.WORD) & (fetched.op != Op.KEEP), "wants")
 
-        op, target, stored_at = Signal(Op), Signal(Target), Signal.like(address)
+        # A loop has begun before its instruction gets this far, so here that means no work.
+        target, stored_at = Signal(Target, init=Target.LOOP), Signal.like(address)
         constant, from_memory, from_accumulator = Signal(WORD), Signal(), Signal()
         accumulator, flag, executing = Signal(WORD), Signal(), Signal()
         stores = (target == Target.MEMORY) | (target == Target.MEMORY_IF_FLAG) & flag
         # A word that is being stored is in the accumulator by the time that it is wanted.
         forwards = named(m, wants_word & stores & (address == stored_at), "forwards")
-        m.d.sync += [executing.eq(decoding), op.eq(Op.KEEP), target.eq(Target.ACCUMULATOR)]
+        m.d.sync += [executing.eq(decoding), target.eq(Target.LOOP)]
         with m.If(decoding):
             inlet = self.inlets[fetched.argument[: index_of(len(Inlet)).width]]
             m.d.sync += [
-                op.eq(fetched.op),
                 target.eq(fetched.target),
                 stored_at.eq(address),
                 constant.eq(Mux(fetched.source == Source.INLET, inlet, fetched.argument)),
@@ -81,7 +81,14 @@ class Engine(wiring.Component):
             ]
 
         operand = Mux(from_memory, read.data, Mux(from_accumulator, accumulator, constant))
-        result = calculate(m, op, accumulator, named(m, operand, "operand"))
+        m.submodules.alu = alu = Alu()
+        result = alu.result
+        m.d.comb += [
+            alu.op.valid.eq(decoding),
+            alu.op.payload.eq(fetched.op),
+            alu.accumulator.eq(accumulator),
+            alu.operand.eq(operand),
+        ]
         with m.If(target <= Target.MEMORY_IF_FLAG):
             m.d.sync += accumulator.eq(result)
         with m.If(target == Target.FLAG):

@@ -50,14 +50,13 @@ class Row:
 
 
 def patient_addresses(params: Families) -> dict[str, int]:
-    """The memory begins with `FamilyMemory.statistics` and then `.patient`, as the bus has them."""
-    first = len(FAMILY_WORDS) * params.neurons
-    return {name: first + place for place, name in enumerate(patient_words(params))}
+    """The memory begins with `FamilyMemory.patient` and then `.statistics`, as the bus has them."""
+    return {name: place for place, name in enumerate(patient_words(params))}
 
 
 def lasting_words(params: Families) -> int:
     """Those that outlast a beat. The beat's own words follow them."""
-    return max(patient_addresses(params).values()) + 1
+    return len(patient_words(params)) + len(FAMILY_WORDS) * params.neurons
 
 
 class Words:
@@ -67,7 +66,7 @@ class Words:
         self.params, self.code = params, Assembler()
         code, patient = self.code, patient_addresses(params)
         code.allocate(lasting_words(params))
-        rows = {name: row * params.neurons for row, name in enumerate(FAMILY_WORDS)}
+        rows = {name: len(patient) + row * params.neurons for row, name in enumerate(FAMILY_WORDS)}
         #: The statistics of the beat's family, of the normal one, and of a loop's.
         self.family: Any = Record(code, rows, Source.BY_FAMILY)
         self.normal: Any = Record(code, rows, Source.BY_NORMAL)
