@@ -69,7 +69,7 @@ class Alu(wiring.Component):
             (Op.AND, Op.OR): accumulator & operand,
             (Op.XOR, Op.OR): accumulator ^ operand,
         }
-        shifting = {
+        shifting: dict[tuple[Op, ...], Any] = {
             (Op.LOG,): _logarithm(m, accumulator),
             (Op.SHIFT,): accumulator >> operand[:_SHIFT_BITS],
         }

@@ -15,29 +15,26 @@ def _count_beat(w: Words) -> None:
     w.beat.steady_from_second = shift_for(w.patient.beats - 1, STEADY_SHIFT)
 
 
-_RULES = (
-    membership.take_label,
-    _count_beat,
-    quality.find_points,
-    quality.measure_quality,
-    rhythm.measure_rhythm,
-    membership.join_family,
-    membership.learn_family,
-    membership.choose_normal,
-    comparison.start_spreads,
-    comparison.age_normal,
-    comparison.find_differences,
-    comparison.compare_points,
-    comparison.compare_shape,
-    comparison.compare_p_wave,
-    membership.measure_family,
-    membership.note_firing,
-    cells.set_levels,
-)
-
-
 def assemble(params: Families) -> Program:
-    words = Words(params)
-    for rule in _RULES:
-        rule(words)
-    return words.code.program()
+    w = Words(params)
+    membership.take_label(w)
+    _count_beat(w)
+    quality.find_points(w)
+    quality.measure_quality(w)
+    rhythm.measure_rhythm(w)
+
+    membership.join_family(w)
+    membership.learn_family(w)
+    membership.choose_normal(w)
+
+    comparison.start_spreads(w)
+    steps = comparison.age_normal(w)
+    comparison.find_differences(w)
+    comparison.compare_points(w, steps)
+    comparison.compare_shape(w, steps)
+    comparison.compare_p_wave(w)
+    membership.measure_family(w)
+
+    membership.note_firing(w)
+    cells.set_levels(w)
+    return w.code.program()

@@ -10,6 +10,7 @@ from eventsim.params.families import (
     P_WAVE_START,
     QRS_POINTS,
     SHAPE_POINTS,
+    SHAPE_RISE,
     UNIT_DISTANCE,
     USUAL_MARGIN,
 )
@@ -25,7 +26,7 @@ from hdl.frontend.adaptive.expressions import (
     within,
 )
 from hdl.frontend.adaptive.rules import layer
-from hdl.frontend.adaptive.rules.running import counted, followed, step_for, stepped
+from hdl.frontend.adaptive.rules.running import Steps, counted, followed, stepped, steps_for
 from hdl.frontend.adaptive.words import Row, Words
 
 
@@ -36,9 +37,9 @@ def start_spreads(w: Words) -> None:
             w.spreads[point] = greatest(log(magnitude(w.shape[point])) - FIRST_POINT_MARGIN, 0)
 
 
-def age_normal(w: Words) -> None:
+def age_normal(w: Words) -> Steps:
     w.patient.normal_age = counted(w.patient.normal_age)
-    w.beat.step = step_for(w.patient.normal_age <= w.params.warm_up_beats)
+    return steps_for(w.code, w.patient.normal_age <= w.params.warm_up_beats, SHAPE_RISE)
 
 
 def find_differences(w: Words) -> None:
@@ -64,7 +65,7 @@ def _travel(w: Words, values: Row) -> Expression:
     return total
 
 
-def compare_points(w: Words) -> None:
+def compare_points(w: Words, steps: Steps) -> None:
     code, beat, spreads = w.code, w.beat, w.spreads
     floor = code.let(beat.usual_size - w.params.spread_floor)
     beat.deviation = 0
@@ -73,11 +74,11 @@ def compare_points(w: Words) -> None:
         w.excesses[point] = size - greatest(spreads[point], floor)
         beat.deviation += greatest(w.excesses[point] - DEVIATION_MARGIN, 0)
         with code.when(beat.calm):
-            spreads[point] = stepped(spreads[point], size, beat.step)
+            spreads[point] = stepped(spreads[point], size, steps)
     w.measures.deviation = log(beat.deviation)
 
 
-def compare_shape(w: Words) -> None:
+def compare_shape(w: Words, steps: Steps) -> None:
     code, patient, normal, beat, measures = w.code, w.patient, w.normal, w.beat, w.measures
     tail = _add_up(w, code.let(0), w.differences.after(QRS_POINTS), SHAPE_POINTS - QRS_POINTS)
     measures.tail_distance = log(tail) - beat.usual_size
@@ -88,8 +89,8 @@ def compare_shape(w: Words) -> None:
     measures.slope_distance = travels + UNIT_DISTANCE
     measures.excess_slope_distance = measures.slope_distance - patient.slope_spread
     with code.when(beat.calm):
-        patient.distance_spread = stepped(patient.distance_spread, measures.distance, beat.step)
-        patient.slope_spread = stepped(patient.slope_spread, measures.slope_distance, beat.step)
+        patient.distance_spread = stepped(patient.distance_spread, measures.distance, steps)
+        patient.slope_spread = stepped(patient.slope_spread, measures.slope_distance, steps)
     patient.recent_distance = followed(patient.recent_distance, measures.distance, beat.quick)
     measures.recent_distance = whole(patient.recent_distance)
 

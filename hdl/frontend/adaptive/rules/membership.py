@@ -87,7 +87,8 @@ def join_family(w: Words) -> None:
 
 def learn_family(w: Words) -> None:
     params, patient, family, beat, measures = w.params, w.patient, w.family, w.beat, w.measures
-    narrow = measures.width < greatest(whole(w.normal.width) + params.wider, params.narrow)
+    alike = (whole(family.distance) < params.alike) & (measures.width < params.narrow)
+    narrow = alike | (measures.width < whole(w.normal.width))
     beat.calm = (~beat.premature | beat.in_run) & (~beat.fast | narrow)
     beat.is_new = equal(family.members, 1)
     beat.teaches = ((patient.family ^ patient.normal) > 0) | beat.calm | beat.is_new
@@ -117,7 +118,7 @@ def choose_normal(w: Words) -> None:
     with code.when(beat.calm):
         _share_out(w, "calm_share", patient.all_calm_share, params.calm_share_shift)
     narrower = within(whole(normal.width - family.width), MAX_NARROWER)
-    with code.when((log(family.calm_share) + (narrower << 1) > log(normal.calm_share)) & beat.calm):
+    with code.when((log(family.calm_share) + narrower > log(normal.calm_share)) & beat.calm):
         patient.normal = patient.family
         patient.normal_age = 0
     layer.choose(w, Outlet.NORMAL, patient.normal)
@@ -130,7 +131,7 @@ def measure_family(w: Words) -> None:
     code, patient, beat, measures = w.code, w.patient, w.beat, w.measures
     family, normal = w.family, w.normal
     with code.when(beat.teaches):
-        family.distance = followed(family.distance, measures.distance, beat.shift)
+        family.distance = followed(family.distance, measures.slope_distance, beat.shift)
         family.deviation = followed(family.deviation, measures.deviation, beat.shift)
     all_share = code.let(log(patient.all_share))
     measures.is_normal = if_true(beat.is_normal, TRUE)
@@ -145,7 +146,7 @@ def measure_family(w: Words) -> None:
     measures.normal_share = log(normal.share) - all_share
     measures.normal_width = whole(normal.width)
 
-    trust = code.let(log(family.name_beats))
+    trust = code.let(if_true(~beat.is_normal, log(family.name_beats)))
     family.name_beats = greatest(family.name_beats - 1, 0)
     for name, label in enumerate(CLASSES.lower(), 1):
         setattr(measures, f"named_{label}", if_true(equal(family.name, name), trust))
@@ -158,4 +159,4 @@ def note_firing(w: Words) -> None:
     beat.is_due = 0
     for nth in w.params.ask_at:
         beat.is_due |= equal(w.family.members, nth)
-    code.send(Outlet.ASKS, (w.measures.recent_noise <= w.params.ask_noise) & beat.is_due)
+    code.send(Outlet.ASKS, ~beat.is_normal & beat.is_due)

@@ -23,8 +23,8 @@ from hdl.frontend.adaptive.rules.running import (
     counted,
     followed,
     shift_for,
-    step_for,
     stepped,
+    steps_for,
 )
 from hdl.frontend.adaptive.words import Words
 
@@ -75,8 +75,8 @@ def measure_rhythm(w: Words) -> None:
 
     with code.when(~(beat.unknown | beat.in_run)):
         patient.intervals = counted(patient.intervals)
-        step = code.let(step_for(patient.intervals <= params.warm_up_beats))
-        patient.irregularity = stepped(patient.irregularity, log(magnitude(early)), step)
+        steps = steps_for(code, patient.intervals <= params.warm_up_beats, 1)
+        patient.irregularity = stepped(patient.irregularity, log(magnitude(early)), steps)
         patient.mean_rr = followed(patient.mean_rr, rr, shift_for(patient.intervals, STEADY_SHIFT))
     patient.third_rr = patient.second_rr
     patient.second_rr = patient.last_rr

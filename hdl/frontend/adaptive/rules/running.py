@@ -1,7 +1,10 @@
-"""Running means and medians."""
+"""Running means and quantiles."""
+
+from typing import NamedTuple
 
 from eventsim.params.families import MAX_COUNT, MEAN_FRACTION, SPREAD_STEP, WARM_UP_STEP
 from eventsim.params.template import LOG_FRACTION
+from hdl.frontend.adaptive.assembler import Assembler
 from hdl.frontend.adaptive.expressions import Expression, Value, greatest, if_true, least, log
 
 
@@ -17,9 +20,18 @@ def followed(mean: Expression, value: Expression, shift: Value) -> Expression:
     return mean + (((value << MEAN_FRACTION) - mean) >> shift)
 
 
-def step_for(warming_up: Expression) -> Expression:
-    return if_true(warming_up, WARM_UP_STEP - SPREAD_STEP) + SPREAD_STEP
+class Steps(NamedTuple):
+    fall: Expression
+    #: A rise and a fall together.
+    swing: Expression
 
 
-def stepped(median: Expression, value: Expression, step: Expression) -> Expression:
-    return greatest((if_true(value > median, step) << 1) - step + median, 0)
+def steps_for(code: Assembler, warming_up: Expression, rise: int) -> Steps:
+    warming_up = code.let(warming_up)
+    extra = WARM_UP_STEP - SPREAD_STEP
+    sizes = (if_true(warming_up, times * extra) + times * SPREAD_STEP for times in (1, rise + 1))
+    return Steps(*map(code.let, sizes))
+
+
+def stepped(spread: Expression, value: Expression, steps: Steps) -> Expression:
+    return greatest(if_true(value > spread, steps.swing) - steps.fall + spread, 0)
