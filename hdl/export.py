@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from eventsim.errors import EventsimError
 from eventsim.files import write_files
 from eventsim.jobs.lif_layer import LifLayer
@@ -13,7 +15,7 @@ from hdl.chip.axi import AxiChip
 from hdl.chip.uart import UartChip
 from hdl.core.core import Core
 from hdl.core.lif_core import LifCore
-from hdl.registers.definition import weight_blocks
+from hdl.registers.definition import family_words, weight_blocks
 from hdl.registers.documents import c_header, register_page
 from hdl.verilog import to_verilog
 
@@ -46,7 +48,9 @@ def write_verilog(
         verilog = top_asic_verilog(model, top)
     else:
         verilog = {f"{TOP_MODULES[top]}.v": top_verilog(model, top)}
-    return _write(folder, verilog | companions(model.params, model.weights))
+    families = {} if model.families is None else family_words(model.families)
+    images = {f"{name}.hex": _image(words) for name, words in families.items()}
+    return _write(folder, verilog | companions(model.params, model.weights) | images)
 
 
 def top_verilog(model: Model, top: str) -> str:
@@ -74,12 +78,14 @@ def _write(folder: str | Path, contents: dict[str, str]) -> list[Path]:
 def companions(params: Parameters | LifCoreParameters, weights: Weights) -> dict[str, str]:
     """By file name: the register map, and each block of weights as `$readmemh` reads it."""
     images = {
-        f"{block.name}_weights.hex": "".join(
-            f"{weight:04x}\n" for weight in getattr(weights, block.name).ravel().tolist()
-        )
+        f"{block.name}_weights.hex": _image(getattr(weights, block.name))
         for block in weight_blocks(params)
     }
     return {
         "eventsim_registers.h": c_header(params),
         "registers.md": register_page(params),
     } | images
+
+
+def _image(words: np.ndarray) -> str:
+    return "".join(f"{word:04x}\n" for word in words.ravel().tolist())

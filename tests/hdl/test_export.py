@@ -13,6 +13,7 @@ from hdl.export import TOP_MODULES
 from hdl.registers import definition as regs
 from hdl.synthesis.tools import YOSYS, run_tool
 from sim_tb.verilator import find_verilator
+from tests.hdl.adaptive import adaptive_model
 from tests.needs import need_program
 
 SOURCES = [f"{module}.v" for module in TOP_MODULES.values()]
@@ -87,6 +88,8 @@ def ports_of(folder, module):
 
 def test_the_ports_keep_their_names(folder):
     axi = {prefix + name for prefix, names in AXI_PORTS.items() for name in names.split()}
+    if regs.has_families(load_model().params):
+        axi.add("m_axis_result_tuser")
     assert ports_of(folder, "eventsim_axi") == axi
     assert ports_of(folder, "eventsim_uart") == {"clk", "rst", "divisor", "rx", "tx"}
 
@@ -105,6 +108,15 @@ def test_the_header_compiles_and_gives_byte_offsets(folder, tmp_path):
     (tmp_path / "user.c").write_text("\n".join(['#include "eventsim_registers.h"'] * 2 + checks))
     options = ["-std=c11", "-Wall", "-pedantic", "-Werror", "-fsyntax-only", f"-I{folder}"]
     subprocess.run(["gcc", *options, tmp_path / "user.c"], check=True)
+
+
+def test_a_models_families_are_written_for_the_host_to_load(tmp_path):
+    model = adaptive_model()
+    write_verilog(tmp_path, model)
+    for name, words in regs.family_words(model.families).items():
+        image = (tmp_path / f"{name}.hex").read_text().split()
+        assert [int(word, 16) for word in image] == words.ravel().tolist()
+        assert f"EVENTSIM_{name.upper()}_COUNT" in (tmp_path / "eventsim_registers.h").read_text()
 
 
 def test_an_unknown_top_is_refused(tmp_path):

@@ -17,7 +17,8 @@ def test_run_needs_no_data_and_says_that_its_patient_is_synthetic(capsys, tmp_pa
     assert lost_keys("run", summary) == []
     assert summary["score"]["veb"]["f1"] > 85
     assert summary["verify"]["mismatches"] == 0
-    assert summary["verify"]["stages"] == {"infer": 30, "stdp": 30, "reward": 30}
+    stages = ["infer", *["stdp"] * bool(eventsim.profile().hidden.neurons), "reward"]
+    assert summary["verify"]["stages"] == dict.fromkeys(stages, 30)
     written = {str(path) for path in tmp_path.rglob("*") if path.is_file()}
     assert set(summary["files"]) == written
     assert (tmp_path / "verilog" / "eventsim_core.v").is_file()

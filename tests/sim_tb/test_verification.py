@@ -9,7 +9,9 @@ import hdl
 import sim_tb
 from eventsim.cli import main
 from eventsim.model.weights import initial_weights
+from hdl.core import families
 from sim_tb.scoreboard import first_difference
+from tests.hdl.adaptive import adaptive_model
 from tests.hdl.core.blocks import small
 from tests.needs import need_program
 from tests.released.pinned import lost_keys
@@ -122,6 +124,21 @@ def test_real_beats_agree_in_every_stage(mitdb, profile):
     assert result.mismatches == []
     assert result.to_dict()["rtl"]["weight_updates"] > 0
     assert eventsim.classify(mitdb / "208", model).score.veb.f1 >= 85
+
+
+def test_adaptive_agrees_on_real_beats_from_the_models_families(mitdb):
+    need_program("g++")
+    result = sim_tb.verify(mitdb / "208", adaptive_model(), beats=100, learn=True)
+    assert result.mismatches == []
+    assert result.to_dict()["stages"] == {"infer": 100, "reward": 100}
+
+
+def test_a_changed_stdp_rule_of_the_family_layer_fails(capsys, tmp_path, icarus, monkeypatch):
+    adaptive_model().save(tmp_path / "model.json")
+    monkeypatch.setattr(families, "timing_step", lambda weight, lead, shift: lead - weight)
+    verilog = hdl.write_verilog(tmp_path / "broken", tmp_path / "model.json")[0].read_text()
+    status, summary = verify(capsys, tmp_path, tmp_path / "model.json", verilog)
+    assert (status, summary["first_mismatch"]["beat"]) == (1, 0)
 
 
 def test_the_first_difference_is_the_earliest_in_any_order():

@@ -55,8 +55,9 @@ class Bench:
 
     async def teach(self, lessons, beats):
         while True:
-            word = int.from_bytes((await self.results.recv()).tdata, "little")
-            beats.append((word & 0xFFFFFFFF, word >> 32))
+            result = await self.results.recv()
+            word = int.from_bytes(result.tdata, "little")
+            beats.append((word & 0xFFFFFFFF, word >> 32, result.tuser or 0))
             if lessons is not None:
                 # Its low bits are a class, and yet it must teach nothing.
                 await self.labels.send([lessons.get(beats[-1][0], 0x82)])

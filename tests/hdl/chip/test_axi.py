@@ -18,6 +18,7 @@ from hdl.chip.axi import AxiChip
 from hdl.registers import definition as regs
 from sim_tb.chip.comparison import Answers, differences, golden_answers
 from sim_tb.simulators import simulate
+from tests.hdl.adaptive import adaptive_model
 from tests.needs import need_program
 
 HARNESS = """
@@ -35,9 +36,9 @@ endmodule
 """
 
 
-@pytest.fixture(scope="module")
-def model():
-    return load_model()
+@pytest.fixture(scope="module", params=["lean", "adaptive"])
+def model(request):
+    return load_model("lean") if request.param == "lean" else adaptive_model()
 
 
 @pytest.fixture(scope="module")
@@ -76,6 +77,10 @@ def play(run, folder, model, encoded, stage, *, pace=(0, 0), load=False):
     for block in blocks if load else []:
         values = getattr(model.weights, block.name).ravel().tolist()
         writes += zip(block.addresses, values, strict=True)
+    family_blocks = regs.family_blocks(model.params)
+    for block in family_blocks:
+        values = regs.family_words(model.families)[block.name].ravel().tolist()
+        writes += zip(block.addresses, values, strict=True)
     labelled = zip(encoded.peaks.tolist(), encoded.labels.tolist(), strict=True)
     lessons = {peak: label for peak, label in labelled if label != UNLABELLED}
     job = {
@@ -83,14 +88,22 @@ def play(run, folder, model, encoded, stage, *, pace=(0, 0), load=False):
         "writes": writes,
         "samples": np.concatenate(list(chip_chunks(encoded.recording))),
         "lessons": lessons if stage == Stage.REWARD else None,
-        "reads": [c.address for c in regs.COUNTERS] + [a for b in blocks for a in b.addresses],
+        "reads": [counter.address for counter in regs.COUNTERS]
+        + [address for block in blocks + family_blocks for address in block.addresses],
     }
     (folder / "job.pickle").write_bytes(pickle.dumps(job))
     run("plays_the_job", folder, job["samples"].tolist())
     beats, words = pickle.loads((folder / "outcome.pickle").read_bytes())
-    weights = {b.name: np.reshape([words[a] for a in b.addresses], b.shape) for b in blocks}
+    weights, known = (
+        {b.name: np.reshape([words[a] for a in b.addresses], b.shape) for b in some}
+        for some in (blocks, family_blocks)
+    )
     counters = {counter.name: words[counter.address] for counter in regs.COUNTERS}
-    chip = Answers(*np.array(beats).T, counters, model.weights._replace(**weights))
+    peaks, classes, families = np.array(beats).T
+    chip = Answers(peaks, classes, counters, model.weights._replace(**weights))
+    if known:
+        memory = regs.family_memory(model.params.front_end, known)
+        chip = chip._replace(families=families.tolist(), memory=memory)
     return golden_answers(model, encoded, Control(stage), encoded.labels), chip
 
 

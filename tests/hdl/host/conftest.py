@@ -33,7 +33,7 @@ class Wire:
 
 @pytest.fixture(scope="session")
 def model():
-    return load_model()
+    return load_model("lean")
 
 
 @pytest.fixture(scope="session")

@@ -112,3 +112,9 @@ def test_samples_that_are_not_counts_are_refused(chip, samples):
 def test_an_unknown_stage_or_slowdown_is_refused(chip, stage, slowdown):
     with pytest.raises(EventsimError, match="Choose from"):
         chip.restart(stage, slowdown=slowdown)
+
+
+@pytest.mark.parametrize("use", [Chip.family, lambda chip: chip.name_family("V")])
+def test_a_chip_without_families_says_so(chip, use):
+    with pytest.raises(EventsimError, match="learns no beat families"):
+        use(chip)

@@ -12,7 +12,7 @@ STREAM = ["stream", "synthetic", "--port", "board", "--seconds", "3"]
 @pytest.fixture
 def chips_name(monkeypatch, tmp_path, wire):
     """Of the model in the chip on the port "board". Another model becomes the default."""
-    name, params = models.DEFAULT_MODEL, profile("paper")
+    name, params = "lean", profile("paper")
     Model(params, initial_weights(params, 0)).save(tmp_path / "later.json")
     monkeypatch.setitem(models.SHIPPED_MODELS, "later", tmp_path / "later.json")
     monkeypatch.setattr(models, "DEFAULT_MODEL", "later")

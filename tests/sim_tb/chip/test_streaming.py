@@ -26,7 +26,7 @@ def rows_of(path):
 def test_a_real_record_teaches_the_chip_over_its_uart(mitdb, tmp_path, capsys):
     outputs = ["-o", str(tmp_path / "beats.csv"), "--dump", str(tmp_path / "learnt.json")]
     options = ["--simulate", "--learn", "--seconds", "20", "--json", *outputs]
-    assert main(["stream", str(mitdb / "208"), *options]) == 0
+    assert main(["stream", str(mitdb / "208"), "--model", "lean", *options]) == 0
     summary = json.loads(capsys.readouterr().out)
     assert summary["mismatches"] == 0
     assert lost_keys("stream", summary) == []
@@ -36,14 +36,14 @@ def test_a_real_record_teaches_the_chip_over_its_uart(mitdb, tmp_path, capsys):
     assert summary["score"]["beats"] == 0
     assert not any(summary["link"].values())
     learnt = load_model(tmp_path / "learnt.json")
-    assert (learnt.weights.output != load_model().weights.output).any()
+    assert (learnt.weights.output != load_model("lean").weights.output).any()
     assert learnt_start_of(learnt, open_recording(mitdb / "208"))
 
 
 def test_the_table_is_that_of_classify_at_any_rate(svdb, tmp_path):
-    result = stream(svdb / "800", seconds=6)
+    result = stream(svdb / "800", "lean", seconds=6)
     result.write_csv(tmp_path / "chip.csv")
-    classify(result.recording, peaks="detect").write_csv(tmp_path / "golden.csv")
+    classify(result.recording, "lean", peaks="detect").write_csv(tmp_path / "golden.csv")
     assert result.passed
     assert len(rows_of(tmp_path / "chip.csv")) > 4
     assert rows_of(tmp_path / "chip.csv") == rows_of(tmp_path / "golden.csv")
@@ -52,12 +52,12 @@ def test_the_table_is_that_of_classify_at_any_rate(svdb, tmp_path):
 def test_a_chip_that_differs_exits_1(monkeypatch, capsys):
     feed = Chip.feed
     monkeypatch.setattr(Chip, "feed", lambda chip, x, teacher: feed(chip, x[1:], teacher))
-    assert main(["stream", "synthetic", "--simulate", "--seconds", "3"]) == 1
+    assert main(["stream", "synthetic", "--model", "lean", "--simulate", "--seconds", "3"]) == 1
     assert "the chip finds" in capsys.readouterr().out
 
 
 def test_every_kind_of_difference_is_told():
-    weights = load_model().weights
+    weights = load_model("lean").weights
     golden = Answers(np.array([5, 9]), np.array([0, 2]), {"cycles": 7}, weights)
     changed = weights.copy()
     changed.hidden[0, 0] += 1
