@@ -1,15 +1,20 @@
 """Directed corners: what random cases seldom reach. Each is a function from dice to a scenario."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from eventsim.model.family_memory import memory_bounds
 from eventsim.model.weights import Weights, weight_formats
 from eventsim.params.amplitude import Amplitude
+from eventsim.params.ecg import CLASSES, MISSING, RR_MAX, RR_UNKNOWN
+from eventsim.params.families import Families
 from eventsim.params.formats import Stage
 from eventsim.params.layers import Encoder, Gaussian, Hidden, Neuron, Output
+from eventsim.params.measures import Thresholds
 from eventsim.params.network import MAX_TICKS, Parameters
 from eventsim.params.profiles import PROFILES
 from hdl.registers.definition import WORD_BITS
@@ -156,6 +161,41 @@ def resets(dice: Dice) -> Scenario:
     return scenario
 
 
+def no_hidden(dice: Dice) -> Scenario:
+    """The Gaussian layer feeds the output layer."""
+    params = _small({"hidden.neurons": 0, "gaussian": {}, "output.taught": "winner"})
+    scenario = Scenario(dice, params, dice.weights(params)._replace(beta=np.array([65535] * 2)))
+    return _every_stage(scenario, beats=2)
+
+
+def families(dice: Dice) -> Scenario:
+    """Two neurons for three shapes, one of them as steep as samples can be; then extreme words."""
+    front_end = Families(neurons=2, ask_at=(2,), above=Thresholds(named_v=(1,)), bias_cells=1)
+    params = replace(_small({"hidden.neurons": 0}), front_end=front_end)
+    scenario, samples = Scenario(dice, params), np.arange(front_end.samples)
+    pulse = 400 * (abs(samples - samples.size // 3) < 2)
+    steep = np.where(samples // 4 % 2, MISSING + 1, -MISSING - 1)
+    scenario.enter(Stage.REWARD, bypass=False)
+    for rr, shape in [(300, pulse), (150, steep), (150, steep), (200, -pulse), (300, -pulse)]:
+        scenario.show(np.concatenate([[rr], shape]), CLASSES.index("V"))
+    scenario.enter(Stage.INFER, bypass=False)
+    scenario.show(np.concatenate([[300], -pulse]))
+    scenario.name_family()
+    scenario.show(np.concatenate([[RR_UNKNOWN], pulse]))
+    for memory in memory_bounds(front_end):
+        scenario.load_families(memory)
+        scenario.show(np.concatenate([[RR_MAX], steep]))
+        scenario.check_weights()
+    scenario.enter(Stage.REWARD, bypass=True)
+    scenario.show(label=0)
+    scenario.check_weights()
+    scenario.restart()
+    scenario.enter(Stage.INFER, bypass=False)
+    scenario.reset_in_beat(0.6)
+    scenario.show()
+    return scenario
+
+
 def _long_walk(params: Parameters, counter_bits: int, dice: Dice) -> Scenario:
     scenario = Scenario(dice, params, counter_bits=counter_bits)
     walk(scenario, _LONG_CLOCKS)
@@ -165,7 +205,10 @@ def _long_walk(params: Parameters, counter_bits: int, dice: Dice) -> Scenario:
     return scenario
 
 
-_DIRECTED = (silence, storm, saturation, ties, overflow, least, resets, greatest, largest)
+_DIRECTED = (
+    *(silence, storm, saturation, ties, overflow, least, resets, greatest, largest),
+    *(no_hidden, families),
+)
 CORNERS: dict[str, Callable[[Dice], Scenario]] = {
     **{corner.__name__: corner for corner in _DIRECTED},
     **{name: partial(_long_walk, params, WORD_BITS) for name, params in PROFILES.items()},

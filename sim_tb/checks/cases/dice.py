@@ -9,8 +9,11 @@ from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 import numpy as np
 
 from eventsim.errors import EventsimError
+from eventsim.model.family_memory import FamilyMemory, memory_bounds
 from eventsim.model.weights import Weights, weight_formats
 from eventsim.params.ecg import MISSING, RR_MAX, RR_UNKNOWN
+from eventsim.params.families import Families
+from eventsim.params.family_words import NEURON_WORDS, patient_words
 from eventsim.params.layers import Encoder, Hidden, Inhibition, Neuron, Output
 from eventsim.params.network import Parameters
 from eventsim.params.schedule import Schedule
@@ -21,6 +24,7 @@ Option = TypeVar("Option")
 _GREATEST_SAMPLE = -(MISSING + 1)
 _MOST_SMALL_CELLS = 300
 _MOST_ITEMS = 4
+_FINEST = 1 << 16
 
 
 class Dice(random.Random):
@@ -57,7 +61,7 @@ class Dice(random.Random):
         )
         hidden = self.section(
             Hidden,
-            neurons=self.one_of(1, 2, 3, 4, 5) if small else self.one_of(1, 3, 6, 7, 8, 11, 17),
+            neurons=self.one_of(*(range(6) if small else (0, 1, 3, 6, 7, 8, 11, 17))),
             neuron=self._neuron(),
             inhibition=self.section(Inhibition, lambda_ticks=self.one_of(0, 1, 2, 5, 4096)),
         )
@@ -72,6 +76,21 @@ class Dice(random.Random):
         # Scaled down at times, or most gains would be at their ceiling.
         beta, *others = (self.array(form.greatest, form.shape) for form in formats)
         return Weights(beta >> self.one_of(0, 0, 1, 3), *others)
+
+    def families(self, params: Families) -> FamilyMemory:
+        """Any words within their bounds, whether or not beats could have led to them."""
+        least, greatest = memory_bounds(params)
+        parts = [
+            low + np.rint(self.array(_FINEST, low.shape) / _FINEST * (high - low)).astype(np.int64)
+            for low, high in zip(least, greatest, strict=True)
+        ]
+        # Scaled down at times, or no neuron would ever match a beat, and no count would be young.
+        shifts = [self.one_of(0, 3, 6), self.one_of(0, 0, 3, 6), self.one_of(0, 0, 3, 6)]
+        names = list(patient_words(params))
+        memory = FamilyMemory(*(part >> shift for part, shift in zip(parts, shifts, strict=True)))
+        for name in (*NEURON_WORDS, "label"):
+            memory.patient[names.index(name)] = parts[2][names.index(name)]
+        return memory
 
     def levels(self, params: Parameters) -> np.ndarray:
         top = (1 << params.front_end.level_bits) - 1

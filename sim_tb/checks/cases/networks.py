@@ -1,10 +1,12 @@
-"""Two small networks that between them hold all of the core's logic, and keep all of it busy.
+"""Three small networks that between them hold all of the core's logic, and keep all of it busy.
 
 A fault can hide in a bit that nothing moves, so no rate is 0, and thresholds are soon reached.
 """
 
 from eventsim.params.amplitude import Amplitude
+from eventsim.params.families import Families
 from eventsim.params.layers import Encoder, Gaussian, Hidden, Inhibition, Neuron, Output, Stdp
+from eventsim.params.measures import MEASURES, Thresholds
 from eventsim.params.network import Parameters
 from eventsim.params.template import Template
 
@@ -55,4 +57,24 @@ SMALL_LEAN = Parameters(
         margin=35,
     ).changed(_RATES),
 )
-NETWORKS = {"small_paper": SMALL_PAPER, "small_lean": SMALL_LEAN}
+# Two cells on every measure, so that a wrong one shows even if the profile does not use it.
+SMALL_ADAPTIVE = Parameters(
+    front_end=Families(
+        neurons=5,
+        level_bits=4,
+        top=13,
+        above=Thresholds(**dict.fromkeys(MEASURES, (3,))),
+        below=Thresholds(**dict.fromkeys(MEASURES, (-3,))),
+        warm_up_beats=5,
+        share_shift=3,
+        calm_share_shift=2,
+        name_beats=7,
+        ask_at=(2, 5),
+    ),
+    ticks=15,
+    encoder=Encoder(process="regular", level_rate=1 / 15, bias_rate=0),
+    gaussian=None,
+    hidden=Hidden(neurons=0),
+    output=SMALL_LEAN.output.changed({"classes": 4, "neuron.threshold": 700, "margin": 450}),
+)
+NETWORKS = {"small_paper": SMALL_PAPER, "small_lean": SMALL_LEAN, "small_adaptive": SMALL_ADAPTIVE}

@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eventsim.model.family_memory import FamilyMemory
 from eventsim.model.weights import Weights
-from eventsim.params.ecg import SAMPLE_BITS
+from eventsim.params.ecg import CLASSES, SAMPLE_BITS
+from eventsim.params.families import Families
 from eventsim.params.formats import MAX_SLOWDOWN, RANDOM_BITS, RANDOM_MASK, Stage
 from eventsim.params.network import Parameters
 from eventsim.spikes.network import Control
@@ -17,6 +19,9 @@ from sim_tb.script_writer import ScriptWriter
 CLOCKS_A_BUS_WORD = 5
 #: Of lessons, those whose label is made the winner. Chance alone would reward too seldom.
 _RIGHT_SHARE = 0.4
+#: For a family layer: the shapes that recur, the share of beats that change to another, and the
+#: share after which all its words are read back.
+_SHAPES, _CHANGE_SHARE, _READ_SHARE = 4, 0.25, 0.3
 #: Rules that write a weight many times a beat, so that a reset leaves it at any value.
 _REWRITTEN = {Stage.GAIN: ("beta",), Stage.STDP: ("hidden", "inhibitory")}
 
@@ -28,6 +33,8 @@ class Shown(NamedTuple):
     bypass: bool
     before: Weights
     after: Weights
+    #: What a family layer knew before it.
+    families: FamilyMemory | None
 
 
 class Scenario:
@@ -46,6 +53,8 @@ class Scenario:
         self._writer = ScriptWriter(params, self.initial, counter_bits=counter_bits)
         self.script = self._writer.script
         self._blocks = regs.weight_blocks(params)
+        self._on_bus = self._blocks + regs.family_blocks(params)
+        self._registers = regs.registers_of(params)
         self._clocks = self._counted = 0
         self._forget()
         self._writer.check_identity()
@@ -69,20 +78,33 @@ class Scenario:
         self._stage, self._bypass = stage, bypass
         self._writer.control(Control(stage, *keys, *slowdowns), bypass=bypass)
 
-    def show(self, levels: np.ndarray | None = None, label: int | None = None) -> None:
-        """One beat: `levels` under bypass, or else a random one. What it teaches is read back."""
-        before = self._writer.weights.copy()
-        beat = self._predict(levels, label)
+    def show(self, given: np.ndarray | None = None, label: int | None = None) -> None:
+        """One beat, by default a random one. What it teaches is read back."""
+        before, families = self._writer.weights.copy(), self._writer.families
+        beat = self._predict(given, label)
         self._writer.add(beat)
-        self.shown.append(Shown(beat, self._bypass, before, self._writer.weights.copy()))
+        self.shown.append(Shown(beat, self._bypass, before, self._writer.weights.copy(), families))
         taught = ("output",) if self._stage == Stage.REWARD else _REWRITTEN.get(self._stage, ())
         self._writer.check_weights(only=taught)
+        if families is not None:
+            self._writer.expect(regs.FAMILY, beat.family)
+            # Reading the families takes half as long as a beat, and a wrong word soon shows anyway.
+            if self.dice.chance(_READ_SHARE):
+                self._writer.check_families()
 
     def load(self, weights: Weights | None = None, only: tuple[str, ...] = Weights._fields) -> None:
         self._writer.load_weights(weights or self.dice.weights(self.params), only=only)
 
+    def load_families(self, memory: FamilyMemory | None = None) -> None:
+        assert isinstance(self.params.front_end, Families)
+        self._writer.load_families(memory or self.dice.families(self.params.front_end))
+
+    def name_family(self) -> None:
+        self._writer.name_family(self.dice.randrange(len(CLASSES)))
+
     def check_weights(self) -> None:
         self._writer.check_weights()
+        self._writer.check_families()
 
     def check_key(self) -> None:
         self._writer.expect(regs.KEY, self._writer.key)
@@ -90,6 +112,7 @@ class Scenario:
     def restart(self) -> None:
         self._writer.restart()
         self.check_key()
+        self._writer.check_families()
 
     def clear_counters(self) -> None:
         self._writer.write(regs.COMMAND, regs.COMMAND.pack(clear_counters=1))
@@ -111,9 +134,10 @@ class Scenario:
     def misuse_bus(self, *, thoroughly: bool = False) -> None:
         """Each access must be refused. The steps that follow show that it changed nothing."""
         dice = self.dice
-        near = [register.address for register in regs.REGISTERS] + [b.address for b in self._blocks]
+        blocks = self._on_bus
+        near = [register.address for register in self._registers] + [b.address for b in blocks]
         addresses = [
-            *(block.address + block.words for block in self._blocks),
+            *(block.address + block.words for block in blocks),
             *(
                 address ^ 1 << bit
                 for bit in range(regs.ADDRESS_BITS)
@@ -157,23 +181,27 @@ class Scenario:
     def _reset(self, reset: Reset) -> None:
         self._writer.reset(reset)
         self._forget()
-        for register in regs.REGISTERS[2:]:
+        for register in self._registers[2:]:
             if "r" in register.access:
                 self._writer.expect(register, register.reset)
+        self._writer.check_families()
 
     def _forget(self) -> None:
         self._stage, self._bypass = Stage.INFER, False
         self._usual_rr = self.dice.randint(100, 600)
         self._usual_samples = self.dice.samples(self.params.front_end.samples)
+        if regs.has_families(self.params):
+            self._shapes = [self.dice.samples(len(self._usual_samples)) for _ in range(_SHAPES)]
 
-    def _predict(self, levels: np.ndarray | None, label: int | None) -> Beat:
+    def _predict(self, given: np.ndarray | None, label: int | None) -> Beat:
+        """`given` is the beat's levels under bypass, and otherwise its words."""
         dice, params = self.dice, self.params
         if self._bypass:
-            levels = dice.levels(params) if levels is None else levels
+            levels = dice.levels(params) if given is None else given
             bits = params.front_end.level_bits
             words = levels | dice.array(RANDOM_MASK, levels.shape) << bits & (1 << SAMPLE_BITS) - 1
         else:
-            words = self._samples()
+            words = self._samples() if given is None else given
         if label is None and self._stage == Stage.REWARD and dice.chance(_RIGHT_SHARE):
             label = self._writer.next_winner(words)
         elif label is None:
@@ -183,15 +211,22 @@ class Scenario:
 
     def _samples(self) -> np.ndarray:
         """Most beats are near a usual one, as a front end with a memory expects."""
-        dice, usual = self.dice, self._usual_samples
+        dice = self.dice
+        if regs.has_families(self.params) and dice.chance(_CHANGE_SHARE):
+            # Families need shapes that come back, and runs that set in at once.
+            self._usual_samples = dice.choice(self._shapes)
+            self._usual_rr = dice.one_of(
+                self._usual_rr, dice.randint(60, 200), dice.randint(200, 600)
+            )
+        usual = self._usual_samples
         other = dice.samples(len(usual))
         samples = usual + ((other - usual) >> dice.one_of(0, 0, 2, 5, 8, RANDOM_BITS))
         return np.concatenate([[dice.rr(self._usual_rr)], samples])
 
     def _access(self, address: int) -> str:
-        if any(0 <= address - block.address < block.words for block in self._blocks):
+        if any(0 <= address - block.address < block.words for block in self._on_bus):
             return "rw"
-        return next((r.access for r in regs.REGISTERS if r.address == address), "")
+        return next((r.access for r in self._registers if r.address == address), "")
 
 
 def _clocks(step: object) -> int:

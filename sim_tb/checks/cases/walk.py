@@ -10,7 +10,7 @@ from eventsim.params.network import Parameters
 from eventsim.spikes.monitor import SPIKES
 from eventsim.spikes.network import Control
 from eventsim.spikes.simulator import Simulator
-from hdl.registers.definition import WORD_BITS
+from hdl.registers.definition import WORD_BITS, has_families
 from sim_tb.checks.cases.dice import Dice
 from sim_tb.checks.cases.scenario import Scenario
 
@@ -49,6 +49,8 @@ def walk(scenario: Scenario, clocks: int) -> None:
     resets = [partial(_interrupt, s, stage) for stage in Stage]
     chores: Actions = [s.restart, s.clear_counters, s.read_registers_back, s.misuse_bus]
     upsets: Actions = [*resets, s.reset_in_load, s.load]
+    if has_families(s.params):
+        beats += [partial(_show_to_families, s, stage) for stage in (Stage.INFER, Stage.REWARD)]
     first = [*beats, *chores, dice.choice(upsets)]
     for action in dice.sample(first, len(first)):
         s.pace()
@@ -67,6 +69,17 @@ def _show_some(scenario: Scenario, stage: Stage) -> None:
     for _ in range(scenario.dice.randint(1, 2 if stage == Stage.STDP else 3)):
         scenario.show()
     scenario.check_key()
+
+
+def _show_to_families(scenario: Scenario, stage: Stage) -> None:
+    """From a memory that may hold anything, with a host that names some families."""
+    scenario.load_families()
+    scenario.enter(stage, bypass=False)
+    for _ in range(scenario.dice.randint(1, 4)):
+        scenario.show()
+        if scenario.dice.chance(0.3):
+            scenario.name_family()
+    scenario.check_weights()
 
 
 def _stay(scenario: Scenario, stage: Stage) -> None:

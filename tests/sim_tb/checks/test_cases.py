@@ -50,8 +50,9 @@ def test_a_seed_decides_its_case():
 def test_random_parameters_reach_their_limits():
     drawn = [Dice(seed).parameters(small=True) for seed in range(100)]
     assert {1, 16} <= {params.hidden.neuron.weight_bits for params in drawn}
+    assert 0 in {params.hidden.neurons for params in drawn}
     assert {1, 2, 3, 4, 5} == {params.output.classes for params in drawn}
-    assert len({type(params.front_end) for params in drawn}) == 2
+    assert len({type(params.front_end) for params in drawn}) == 3
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,10 @@ from sim_tb.checks.coverage.points import points_hit
 from sim_tb.scoreboard import Findings
 from tests.released.pinned import lost_keys
 
-PLAYED = ("silence", "storm", "saturation", "ties", "overflow", "least", "resets", "lean")
+PLAYED = (
+    *("silence", "storm", "saturation", "ties", "overflow", "least", "resets"),
+    *("no_hidden", "families", "lean"),
+)
 
 
 def test_the_corners_match_and_cover_the_plan(icarus):
