@@ -12,8 +12,10 @@ if TYPE_CHECKING:
     from eventsim.jobs.classification import Classification, classify
     from eventsim.jobs.evaluation import Evaluation, evaluate
     from eventsim.jobs.lif_layer import LifLayer
+    from eventsim.jobs.tracing import trace
     from eventsim.jobs.training import train
     from eventsim.model.model import Model, load_model
+    from eventsim.monitors.trace import Trace
     from eventsim.outputs.nir_graph import write_nir
     from eventsim.params.network import Parameters
     from eventsim.params.profiles import profile
@@ -40,6 +42,7 @@ __all__ = [
     "Parameters",
     "Recording",
     "Score",
+    "Trace",
     "classify",
     "evaluate",
     "from_array",
@@ -47,6 +50,7 @@ __all__ = [
     "open_recording",
     "profile",
     "synthetic_patient",
+    "trace",
     "train",
     "write_nir",
 ]
@@ -56,8 +60,10 @@ _HOMES = {
     "jobs.classification": ("Classification", "classify"),
     "jobs.evaluation": ("Evaluation", "evaluate"),
     "jobs.lif_layer": ("LifLayer",),
+    "jobs.tracing": ("trace",),
     "jobs.training": ("train",),
     "model.model": ("Model", "load_model"),
+    "monitors.trace": ("Trace",),
     "outputs.nir_graph": ("write_nir",),
     "params.network": ("Parameters",),
     "params.profiles": ("profile",),

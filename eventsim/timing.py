@@ -69,6 +69,7 @@ def beat_cycles(
 def episode_cycles(core: LifCoreParameters, learning: bool, activity: Activity) -> int:
     """Of the LIF core alone, which counts only the clocks in which its layer works."""
     inputs, fired = activity.load[0].T[[Layer.ENCODER, Layer.HIDDEN]].astype(np.int32)
+    learning |= core.always_inhibit  # It then makes every pass of learning, but stores no weight.
     return _clearing(core, learning) + int(_hidden(core, learning, inputs, fired).sum())
 
 

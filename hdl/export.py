@@ -65,6 +65,7 @@ def top_asic_verilog(model: Model, top: str) -> dict[str, str]:
 def write_lif_verilog(folder: str | Path, layer: LifLayer) -> list[Path]:
     """Write the LIF core alone, holding the layer's weights as they stand. Returns the files."""
     params, weights = layer._params, layer._simulator.weights
+    params.check_fits_hardware()
     verilog = to_verilog(LifCore(params, weights), LIF_MODULE)
     return _write(folder, {f"{LIF_MODULE}.v": verilog} | companions(params, weights))
 

@@ -17,6 +17,14 @@ MAX_NEURONS = 4096
 MAX_SYNAPSES = 65536
 
 
+def _check_size(what: str, count: int, limit: int, limited: str) -> None:
+    if count > limit:
+        raise EventsimError(
+            f"The network has {count} {what}, and {limited} addresses {limit}. "
+            "Use fewer windows, inputs or neurons."
+        )
+
+
 @dataclass(frozen=True, kw_only=True)
 class LifCoreParameters(Section):
     """The hidden layer alone: independent windows, each fully connected."""
@@ -27,18 +35,15 @@ class LifCoreParameters(Section):
     #: Of one episode, after which all but the weights is cleared.
     ticks: Ticks = 200
     hidden: Hidden = field(default_factory=Hidden)
+    #: Lateral inhibition also acts in inference, where no inhibitory neuron drops out.
+    always_inhibit: bool = False
 
     def _check(self) -> None:
-        for what, count, limit in [
-            ("inputs", self.all_inputs, MAX_NEURONS),
-            ("hidden neurons", self.all_neurons, MAX_NEURONS),
-            ("hidden and inhibitory synapses", self.synapses, MAX_SYNAPSES),
-        ]:
-            if count > limit:
-                raise EventsimError(
-                    f"The network has {count} {what}, and the hardware addresses {limit}. "
-                    "Use fewer windows, inputs or neurons."
-                )
+        _check_size("inputs", self.all_inputs, MAX_NEURONS, "a spike")
+        _check_size("hidden neurons", self.all_neurons, MAX_NEURONS, "a spike")
+
+    def check_fits_hardware(self) -> None:
+        _check_size("hidden and inhibitory synapses", self.synapses, MAX_SYNAPSES, "the hardware")
 
     @property
     def all_inputs(self) -> int:
@@ -68,7 +73,7 @@ class Parameters(Section):
     schedule: Schedule = field(default_factory=Schedule)
 
     def _check(self) -> None:
-        _ = self.core  # Making it checks the sizes.
+        self.core.check_fits_hardware()
 
     @property
     def core(self) -> LifCoreParameters:

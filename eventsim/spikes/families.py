@@ -125,6 +125,15 @@ def with_family_counts(params: Families, firings: np.ndarray, others: np.ndarray
     return counts
 
 
+def family_potentials(weights: np.ndarray, firing: np.void) -> np.ndarray:
+    """[tick, neuron] under `weights[cell, neuron]`. The chip works out only the last tick's."""
+    efficacies, points = weights >> _FRACTION_BITS, firing["points"].astype(np.int64)
+    conducted = np.maximum(np.arange(-LAST_TICK, 1)[:, None] + np.abs(points), 0)
+    cells = [_cell(point, value) for point, value in enumerate(points.tolist())]
+    charge = np.minimum(conducted[..., None], efficacies[cells]).sum(axis=1)
+    return 2 * charge - efficacies.sum(axis=0)
+
+
 def family_trace(firing: np.void) -> np.ndarray:
     """One beat's rows of (tick, layer, neuron). These ticks pass before the encoder's begin."""
     rows = [

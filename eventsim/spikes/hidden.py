@@ -16,6 +16,7 @@ from eventsim.spikes.wiring import Wiring, make_wiring
 
 class HiddenLayer(NamedTuple):
     strength_shift: int
+    always_inhibit: bool
     wiring: Wiring
     neurons: lif.Neurons
     synapses: stdp.Synapses
@@ -32,6 +33,7 @@ def make_hidden(core: LifCoreParameters, weights: Weights) -> HiddenLayer:
     hidden, wiring = core.hidden, make_wiring(core)
     return HiddenLayer(
         strength_shift=hidden.inhibition.strength_shift,
+        always_inhibit=core.always_inhibit,
         wiring=wiring,
         neurons=lif.make_neurons(hidden.neuron, core.windows * wiring.blocks, core.ticks),
         synapses=stdp.make_synapses(core, weights),
@@ -73,6 +75,8 @@ def _fire(layer: HiddenLayer, queue: EventQueue, blocks: np.ndarray, learning: b
             if learning:
                 push(queue, Phase.INHIBIT, neuron, layer.synapses.inhibits[neuron])
                 push(queue, Phase.LEARN, neuron, True)
+            elif layer.always_inhibit:
+                push(queue, Phase.INHIBIT, neuron, True)
 
 
 @rule

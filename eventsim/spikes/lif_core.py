@@ -10,6 +10,7 @@ from eventsim.params.formats import RANDOM_MASK, Layer
 from eventsim.params.network import LifCoreParameters
 from eventsim.spikes import hidden
 from eventsim.spikes.monitor import Monitor, make_monitors, note_spikes, note_trains
+from eventsim.spikes.probe import Probe, make_probe, sample
 from eventsim.spikes.queue import EventQueue, Phase, make_queue, pop_earliest, schedule
 from eventsim.spikes.simulator import Activity, by_tick, checked
 
@@ -22,6 +23,7 @@ def _episode(
     spikes: np.ndarray,
     learning: bool,
     dropout_key: int,
+    probe: Probe | None,
 ) -> None:
     hidden.start_hidden(layer, learning, dropout_key)
     note_trains(monitor, Layer.ENCODER, spikes, layer.wiring.size)
@@ -29,6 +31,8 @@ def _episode(
     tick = 0
     while True:
         tick, phase, targets = pop_earliest(queue, tick)
+        if probe is not None:
+            sample(probe, layer.neurons, tick)
         if tick == queue.end:
             return
         if phase == Phase.DECIDE.value:
@@ -79,7 +83,17 @@ class LifCoreSimulator:
         """Views of the arrays in which the core learns."""
         return Weights(self._given.beta, *self._layer.learnt(), self._given.output)
 
-    def run(self, spikes: ArrayLike, *, learn: bool = False, dropout_key: int = 1) -> Activity:
+    def make_probe(self) -> Probe:
+        return make_probe(self._layer.neurons, self.core.ticks)
+
+    def run(
+        self,
+        spikes: ArrayLike,
+        *,
+        learn: bool = False,
+        dropout_key: int = 1,
+        probe: Probe | None = None,
+    ) -> Activity:
         """One episode of `spikes`, which are rows of (tick, input) in any order."""
         core = self.core
         rows = ordered_spikes(core, spikes).astype(np.uint16)
@@ -89,5 +103,5 @@ class LifCoreSimulator:
         most_fired = min(len(rows), core.ticks * core.windows) * core.hidden.neurons
         counts, load, trace = make_monitors(1, core.ticks, len(rows) + 2 * most_fired)
         monitor = Monitor(counts[0], load[0], trace)
-        _episode(self._layer, self._queue, monitor, rows, bool(learn), int(dropout_key))
+        _episode(self._layer, self._queue, monitor, rows, bool(learn), int(dropout_key), probe)
         return Activity(np.zeros(0, np.int8), counts, load, [by_tick(trace[: load.sum()])])

@@ -18,6 +18,7 @@ from eventsim.spikes.monitor import (
     total_spikes,
     wants_ticks,
 )
+from eventsim.spikes.probe import Probe, sample
 from eventsim.spikes.queue import EventQueue, Phase, make_queue, pop_earliest, schedule
 
 
@@ -78,11 +79,16 @@ def _schedule_inputs(
 
 
 @rule
-def _drain(network: Network, monitor: Monitor, learning: bool) -> None:
+def _drain(
+    network: Network, monitor: Monitor, learning: bool, probes: tuple[Probe, Probe] | None
+) -> None:
     queue = network.queue
     tick = 0
     while True:
         tick, phase, targets = pop_earliest(queue, tick)
+        if probes is not None:
+            sample(probes[0], network.hidden.neurons, tick)
+            sample(probes[1], network.output.neurons, tick)
         if tick == queue.end:
             return
         if phase == Phase.DECIDE.value:
@@ -101,8 +107,12 @@ def present(
     labels: np.ndarray,
     winners: np.ndarray,
     monitors: Monitor,
+    probes: tuple[Probe, Probe] | None,
 ) -> None:
-    """Show each row of `levels` in turn. `monitors` is from `make_monitors`."""
+    """Show each row of `levels` in turn. `monitors` is from `make_monitors`.
+
+    `probes` are of the hidden and the output layer, and hold one beat.
+    """
     learning = control.stage == Stage.STDP
     traced = 0
     for beat in range(len(levels)):
@@ -111,7 +121,7 @@ def present(
         _schedule_inputs(network, monitor, levels[beat], key, control.stage)
         hidden.start_hidden(network.hidden, learning, control.dropout_key)
         output.start_output(network.output)
-        _drain(network, monitor, learning)
+        _drain(network, monitor, learning, probes)
         winner = output.choose_winner(network.output)
         winners[beat] = winner
         if control.stage == Stage.REWARD:

@@ -10,6 +10,7 @@ from eventsim.params.ecg import UNLABELLED
 from eventsim.params.network import LifCoreParameters, Parameters
 from eventsim.spikes.monitor import SPIKES, Monitor, make_monitors
 from eventsim.spikes.network import Control, make_network, present
+from eventsim.spikes.probe import Probe, make_probe
 
 _TRACE_ROWS = 1 << 24
 
@@ -70,6 +71,7 @@ class Simulator:
         *,
         load: bool = False,
         trace: bool = False,
+        probes: tuple[Probe, Probe] | None = None,
     ) -> Activity:
         """Show the beats `levels[beat, cell]` in order."""
         beats, top = len(levels), (1 << self.params.front_end.level_bits) - 1
@@ -95,8 +97,23 @@ class Simulator:
                 labels[part],
                 activity.winners[part],
                 Monitor(activity.counts[part], activity.load[part], rows),
+                probes,
             )
             if trace:
                 ends = activity.counts[part, SPIKES].sum(axis=1).cumsum()
                 activity.traces.extend(map(by_tick, np.split(rows[: ends[-1]], ends[:-1])))
         return activity
+
+    def watch(
+        self, levels: np.ndarray, control: Control, label: int
+    ) -> tuple[Activity, dict[str, np.ndarray]]:
+        """Show one beat. Also returns each layer's potentials, as [tick, neuron]."""
+        core, network = self.params.core, self._network
+        hidden = make_probe(network.hidden.neurons, core.ticks)
+        output = make_probe(network.output.neurons, core.ticks)
+        labels = np.array([label])
+        activity = self.run(levels[None], control, labels, trace=True, probes=(hidden, output))
+        return activity, {
+            "hidden": hidden.by_neuron(core.windows, core.hidden.neurons),
+            "output": output.by_neuron(1, self.params.output.classes),
+        }

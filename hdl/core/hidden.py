@@ -61,11 +61,14 @@ class HiddenLayer(wiring.Component):
         wiring.connect(m, wiring.flipped(self.inputs), scheduler.inputs)
         wiring.connect(m, wiring.flipped(self.host), weights.host)
 
+        # To inhibit in inference, the layer makes every pass of learning but stores no weight.
+        competes = 1 if core.always_inhibit else self.learn
+        stores = plasticity.update.valid
         m.d.comb += [
             sweep.start.eq(self.clear),
-            sweep.last.eq(Mux(self.learn, places - 1, core.all_neurons - 1)),
+            sweep.last.eq(Mux(competes, places - 1, core.all_neurons - 1)),
             self.busy.eq(sweep.active | scheduler.busy),
-            scheduler.learn.eq(self.learn),
+            scheduler.learn.eq(competes),
         ]
         for part in (lif, plasticity):
             m.d.comb += [
@@ -85,16 +88,18 @@ class HiddenLayer(wiring.Component):
             plasticity.dropout_key.eq(self.dropout_key),
             plasticity.action.eq(action),
             plasticity.synapse.eq(synapse),
-            weights.update.valid.eq(plasticity.update.valid),
+            weights.update.valid.eq(stores & self.learn if core.always_inhibit else stores),
             weights.update.payload.weight.eq(plasticity.update.payload),
             weights.update.payload.address.eq(delayed(m, weights.address, "address", STDP_LATENCY)),
         ]
 
         inhibits = delayed(m, plasticity.inhibits, "inhibits", LIF_LATENCY - 1)
+        if core.always_inhibit:
+            inhibits |= ~self.learn
         m.d.comb += [
             self.spikes.valid.eq(lif.touched.valid & lif.touched.payload.fires),
             self.spikes.payload.eq(lif.touched.payload.neuron),
-            scheduler.fired.valid.eq(self.spikes.valid & self.learn),
+            scheduler.fired.valid.eq(self.spikes.valid & competes),
             scheduler.fired.payload.neuron.eq(self.spikes.payload),
             scheduler.fired.payload.inhibits.eq(inhibits),
             self.inhibitory_spikes.valid.eq(action.record & synapse.inhibits),

@@ -39,6 +39,7 @@ def verify_lif(
     Returns the mismatches in spikes, counters, cycles and weights: none if the two agree. `rtl` is
     a folder of Verilog to take as it stands.
     """
+    layer._params.check_fits_hardware()
     expected = _predict(deepcopy(layer), episodes, learn)
     if not expected:
         raise EventsimError("There is no episode to verify. Give at least one.")

@@ -58,7 +58,7 @@ def assert_same_on_random_network(seed, beats=3):
 
 def assert_same_on_random_core(seed):
     dice = Dice(seed)
-    core = dice.core()
+    core = dice.core().changed({"always_inhibit": seed % 3 == 0})
     weights = dice.weights(core)
     simulator = LifCoreSimulator(core, weights)
     random = np.random.RandomState(seed)
@@ -66,6 +66,10 @@ def assert_same_on_random_core(seed):
         raster = random.rand(core.ticks, core.all_inputs) < dice.one_of(0.02, 0.1, 0.4, 1)
         key = dice.getrandbits(16)
         spikes = random.permutation(np.argwhere(raster))
-        activity = simulator.run(spikes, learn=learn, dropout_key=key)
-        assert_same_beat(activity, 0, *dense.run_episode(core, weights, raster, learn, key))
+        probe, potentials = simulator.make_probe() if seed % 2 else None, []
+        activity = simulator.run(spikes, learn=learn, dropout_key=key, probe=probe)
+        expected = dense.run_episode(core, weights, raster, learn, key, potentials)
+        assert_same_beat(activity, 0, *expected)
+        if probe:
+            assert_array_equal(probe.by_neuron(core.windows, core.hidden.neurons), potentials)
         assert_same_weights(simulator.weights, weights)

@@ -85,9 +85,11 @@ class Membranes:
         self.potential = np.zeros((groups, size), np.int64)
         self.idle = np.zeros((groups, 1), np.int64)
 
+    def leaked(self):
+        return decayed(self.potential, self.neuron.tau_ticks, self.idle)
+
     def leak(self, reached):
-        leaked = decayed(self.potential, self.neuron.tau_ticks, self.idle)
-        self.potential = np.where(reached, leaked, self.potential)
+        self.potential = np.where(reached, self.leaked(), self.potential)
         self.idle = np.where(reached, 0, self.idle)
 
     def step(self, pre, weights):
@@ -102,14 +104,14 @@ class Membranes:
         return post
 
 
-def run_hidden(core, weights, raster, counts, learning, dropout_key):
+def run_hidden(core, weights, raster, counts, learning, dropout_key, potentials=None):
     """The hidden and the inhibitory layer's spikes, each by [tick, neuron]."""
     neuron, stdp, inhibition = core.hidden.neuron, core.hidden.stdp, core.hidden.inhibition
     windows, size, top = core.windows, core.hidden.neurons, units(1, neuron)
     w = weights.hidden.reshape(windows, core.inputs, size)
     m = weights.inhibitory.reshape(windows, size, size)
     on = shuffled(dropout_key, windows * size) // 256 >= nearest(inhibition.dropout * 256)
-    on = on.reshape(windows, size) & learning
+    on = on.reshape(windows, size) if learning else np.full((windows, size), core.always_inhibit)
     others = ~np.eye(size, dtype=bool)
     membranes = Membranes(neuron, windows, size)
     trace = np.zeros((windows, core.inputs), np.int64)
@@ -119,6 +121,11 @@ def run_hidden(core, weights, raster, counts, learning, dropout_key):
     for tick, pre in enumerate(raster.reshape(core.ticks, windows, core.inputs)):
         post = membranes.step(pre, w)
         posts.append(post)
+        efficacy = m // 2**neuron.fraction_bits * 2**inhibition.strength_shift
+        lowered = membranes.potential - ((post & on)[:, :, None] * others * efficacy).sum(axis=1)
+        membranes.potential = np.maximum(lowered, -neuron.threshold)
+        if potentials is not None:
+            potentials.append(membranes.leaked().ravel())
         if not learning:
             continue
 
@@ -132,10 +139,6 @@ def run_hidden(core, weights, raster, counts, learning, dropout_key):
         bumped = decayed(trace, stdp.tau_ticks, tick - last_pre) + units(stdp.a_plus, neuron)
         trace = np.where(pre, np.minimum(bumped, top), trace)
         last_pre, last_post = np.where(pre, tick, last_pre), np.where(post, tick, last_post)
-
-        efficacy = m // 2**neuron.fraction_bits * 2**inhibition.strength_shift
-        lowered = membranes.potential - ((post & on)[:, :, None] * others * efficacy).sum(axis=1)
-        membranes.potential = np.maximum(lowered, -neuron.threshold)
 
         forgets = stdp.forgetting_shift is not None
         potentiated = post[:, None, :] & ((last_pre != NEVER) | forgets)[:, :, None]
@@ -226,10 +229,12 @@ def run_beat(params, weights, levels, control, label):
     return scores.argmax(), counts, rasters
 
 
-def run_episode(core, weights, raster, learning, dropout_key):
+def run_episode(core, weights, raster, learning, dropout_key, potentials=None):
     """The counts and each layer's raster of the LIF core alone."""
     counts = np.zeros((3, 5), np.int64)
-    hidden, inhibitory = run_hidden(core, weights, raster, counts, learning, dropout_key)
+    hidden, inhibitory = run_hidden(
+        core, weights, raster, counts, learning, dropout_key, potentials
+    )
     absent = np.zeros((core.ticks, 0), bool)
     rasters = [raster, absent, hidden, inhibitory, absent]
     counts[SPIKES] = [layer.sum() for layer in rasters]

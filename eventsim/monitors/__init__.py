@@ -1,0 +1,1 @@
+"""Spikes, potentials and weights over time, and plots of them."""
