@@ -69,6 +69,8 @@ class Board:
     nextpnr_options: str
     #: Given where there is so little that Yosys cannot be left to share it out.
     scarce_memory: Supply | None = None
+    #: Pins that must be driven high, each as the platform's resource and a signal of it.
+    held_high: tuple[tuple[str, str], ...] = ()
 
     def platform(self) -> Any:
         module, name = self.platform_name.split(".")
@@ -85,13 +87,15 @@ class Board:
     def wrapper_files(self) -> dict[str, str]:
         """By name: the design that joins the UART top to the board, and its pins."""
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-            plan = self.platform().prepare(_Wrapper(self.divisor), DESIGN)
+            plan = self.platform().prepare(_Wrapper(self), DESIGN)
         return {name: plan.files[name] for name in (f"{DESIGN}.il", f"{DESIGN}.{self.family.pins}")}
 
 
 def _ulx3s(thousands: int) -> Board:
     options = f"--{thousands}k --package CABGA381 --speed 6"
-    return Board(ECP5, f"ulx3s.ULX3S_{thousands}F_Platform", options)
+    # Unless wifi_gpio0 is high, the board's ESP32 replaces the bitstream within seconds.
+    held_high = (("esp32", "gpio0"),)
+    return Board(ECP5, f"ulx3s.ULX3S_{thousands}F_Platform", options, held_high=held_high)
 
 
 ICEBREAKER = Board(
@@ -113,20 +117,24 @@ def find_board(name: str) -> Board:
 class _Wrapper(Elaboratable):
     """The platform adds the clock, and a reset at power-on in the way that suits its FPGA."""
 
-    def __init__(self, divisor: int) -> None:
-        self._divisor = divisor
+    def __init__(self, board: Board) -> None:
+        self._board = board
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         pins = platform.request("uart", dir="-")
         m.submodules.rx = rx = io.Buffer("i", pins.rx)
         m.submodules.tx = tx = io.Buffer("o", pins.tx)
+        for resource, name in self._board.held_high:
+            pin = getattr(platform.request(resource, dir="-"), name)
+            m.submodules[name] = buffer = io.Buffer("o", pin)
+            m.d.comb += buffer.o.eq(1)
 
         m.submodules.chip = Instance(
             TOP_MODULES["uart"],
             i_clk=ClockSignal(),
             i_rst=ResetSignal(allow_reset_less=True),
-            i_divisor=Const(self._divisor),
+            i_divisor=Const(self._board.divisor),
             i_rx=rx.i,
             o_tx=tx.o,
         )

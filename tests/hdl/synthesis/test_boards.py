@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from hdl.chip.protocol import BAUD
@@ -19,3 +21,9 @@ def test_a_boards_clock_divides_to_the_baud_rate(board):
 def test_the_uart_goes_to_the_pins_of_the_usb_adapter(name, lines):
     _, pins = BOARDS[name].wrapper_files().values()
     assert [line for line in lines if line not in pins] == []
+
+
+def test_the_ulx3s_holds_wifi_gpio0_high():
+    design, pins = BOARDS["ulx3s"].wrapper_files().values()
+    assert 'esp32_0__gpio0__io" SITE "L2"' in pins
+    assert re.search(r"cell \\eventsim\.gpio0 [^}]*?connect \\o 1'1", design)
