@@ -3,14 +3,13 @@
 import json
 import resource
 import subprocess
-import venv
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from environments import interpreter
 
 from eventsim import Parameters
-from eventsim.files import cache_folder
 from eventsim.model.weights import Weights
 from eventsim.params import tables
 from eventsim.params.formats import GAIN_FRACTION, Stage
@@ -23,15 +22,7 @@ _HERE = Path(__file__).parent
 
 def python() -> Path:
     """Brian2's interpreter, which the first call installs in the user's cache."""
-    folder, wanted = cache_folder("brian2"), _HERE / "requirements.txt"
-    program, installed = folder / "bin" / "python", folder / wanted.name
-    if not (
-        program.exists() and installed.exists() and installed.read_text() == wanted.read_text()
-    ):
-        venv.create(folder, clear=True, symlinks=True, with_pip=True)
-        subprocess.run([program, "-m", "pip", "install", "--quiet", "-r", wanted], check=True)
-        installed.write_text(wanted.read_text())
-    return program
+    return interpreter("brian2", _HERE / "requirements.txt")
 
 
 def child_cpu_s(command: list[Any], **options: Any) -> float:

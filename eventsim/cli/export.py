@@ -23,6 +23,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     options.add_model(parser)
     parser.add_argument(
+        "--portable",
+        action="store_true",
+        help="use only Linear and LIF nodes, which snnTorch and Norse can import",
+    )
+    parser.add_argument(
         "--beats",
         type=int,
         default=_DEFAULT_BEATS,
@@ -54,16 +59,17 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
         )
     with TemporaryDirectory(prefix="eventsim-") as scratch:
         staged = Path(scratch, "network.nir")
-        write_nir(staged, model)
+        write_nir(staged, model, portable=arguments.portable)
         summary = agreement(nir.read(staged), model, levels[: arguments.beats])
         write_files({arguments.output: staged.read_bytes()})
 
     tables.show_recording(terminal, recording)
-    terminal.table(
-        f"Spikes in {summary['beats']:,} beats",
-        ["Layer", "Golden model", "NIR graph", "Same tick and neuron"],
-        [[layer, *counts.values()] for layer, counts in summary["spikes"].items()],
-    )
+    if summary["spikes"]:
+        terminal.table(
+            f"Spikes in {summary['beats']:,} beats",
+            ["Layer", "Golden model", "NIR graph", "Same tick and neuron"],
+            [[layer, *counts.values()] for layer, counts in summary["spikes"].items()],
+        )
     verdict = f"The class is the same in {summary['same_class']:,} of {summary['beats']:,} beats."
     terminal.say(f"{verdict}\n\nWrote {arguments.output}")
     if summary["same_class"] < _LEAST_AGREEMENT * summary["beats"]:

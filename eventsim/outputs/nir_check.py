@@ -17,7 +17,8 @@ _BATCH_ENTRIES = 1 << 23
 def run_graph(graph: Any, inputs: np.ndarray) -> Iterator[dict[str, np.ndarray]]:
     """For each step of `inputs[step, beat, cell]`, every node's output as [beat, neuron].
 
-    Steps are Euler's, and an edge that closes a loop delivers in the next one.
+    A node's potential is there as `NAME.v`. Steps are Euler's, and an edge that closes a loop
+    delivers in the next one.
     """
     order = _from_the_input(graph)
     sources = {name: [a for a, b in graph.edges if b == name] for name in order}
@@ -29,7 +30,7 @@ def run_graph(graph: Any, inputs: np.ndarray) -> Iterator[dict[str, np.ndarray]]
             current = sum(outputs.get(source, 0.0) for source in sources[name])
             node, dt = graph.nodes[name], graph.metadata["dt"]
             outputs[name], potentials[name] = _advance(node, current, potentials[name], dt)
-        yield dict(outputs)
+        yield outputs | {f"{name}.v": np.asarray(v) for name, v in potentials.items()}
 
 
 def _from_the_input(graph: Any) -> list[str]:
@@ -71,7 +72,7 @@ def _advance(node: Any, current: Any, v: Any, dt: float) -> tuple[Any, Any]:
 
 
 def agreement(graph: Any, model: Model, levels: np.ndarray) -> dict[str, Any]:
-    """Feed `graph` the golden encoder's spikes for the beats `levels[beat, cell]`.
+    """Feed `graph` the golden spikes of its input layer for the beats `levels[beat, cell]`.
 
     A layer's spike is `shared` if both give it in the same tick and neuron.
     """
@@ -81,7 +82,8 @@ def agreement(graph: Any, model: Model, levels: np.ndarray) -> dict[str, Any]:
         for layer in Layer
         if layer.name.lower() in graph.nodes
     }
-    counts = {layer: np.zeros(3, np.int64) for layer in sizes if layer != Layer.ENCODER}
+    first = min(sizes)
+    counts = {layer: np.zeros(3, np.int64) for layer in sizes if layer != first}
     same_class = 0
     simulator = Simulator(params, model.weights)
     batch = max(_BATCH_ENTRIES // (params.ticks * max(sizes.values())), 1)
@@ -92,11 +94,11 @@ def agreement(graph: Any, model: Model, levels: np.ndarray) -> dict[str, Any]:
             for layer, size in sizes.items()
         }
         votes: Any = 0
-        for tick, outputs in enumerate(run_graph(graph, golden[Layer.ENCODER])):
+        for tick, outputs in enumerate(run_graph(graph, golden[first])):
             for layer, count in counts.items():
                 ours, theirs = golden[layer][tick], outputs[layer.name.lower()]
                 count += ours.sum(), theirs.sum(), (ours & theirs).sum()
-            votes = outputs.get("scores", votes + outputs["spikes"])
+            votes = outputs.get("scores", outputs.get("readout.v", votes + outputs["spikes"]))
         same_class += int((votes.argmax(axis=1) == activity.winners).sum())
     return {
         "beats": len(levels),

@@ -21,6 +21,10 @@ from eventsim.spikes.gaussian import gaussian_gain
 TICK_S = 0.001
 #: NIR fires above a threshold, and the chip on reaching one.
 _HALF_STEP = 0.5
+#: snnTorch's importer takes no other step.
+PORTABLE_TICK_S = 1e-4
+#: Stands for no leak: it is the least that a 32-bit float can show.
+_LONGEST_TAU_TICKS = 1 << 24
 
 
 def import_nir() -> ModuleType:
@@ -33,10 +37,16 @@ def import_nir() -> ModuleType:
     return nir
 
 
-def write_nir(path: str | Path, model: Model | str | Path | None = None) -> None:
-    """Write a model's inference network, from the encoder's spikes on, as a NIR file."""
+def write_nir(
+    path: str | Path, model: Model | str | Path | None = None, *, portable: bool = False
+) -> None:
+    """Write a model's inference network, from the encoder's spikes on, as a NIR file.
+
+    A `portable` graph has only `Linear` and `LIF` nodes, which snnTorch and Norse can import.
+    """
     nir = import_nir()
-    graph = nir_graph(model if isinstance(model, Model) else load_model(model))
+    model = model if isinstance(model, Model) else load_model(model)
+    graph = portable_graph(model) if portable else nir_graph(model)
     with atomic_path(Path(path)) as scratch:
         nir.write(scratch, graph)
 
@@ -70,6 +80,28 @@ def nir_graph(model: Model) -> Any:
     return nir.NIRGraph(graph.nodes, graph.edges, metadata)
 
 
+def portable_graph(model: Model) -> Any:
+    """A chain that ends in neurons which never fire. The one charged most gives the class.
+
+    A Gaussian layer resets by subtraction, which no importer can, so its spikes are the input.
+    """
+    params, weights = model.params, model.weights
+    hidden, output, classes = params.hidden.neuron, params.output.neuron, params.output.classes
+    graph = _Graph()
+    name = "gaussian" if params.gaussian else "encoder"
+    source = graph.add(name, graph.nir.Input(np.array([params.cells])))
+    if params.hidden.neurons:
+        efficacies = _by_window(weights.hidden >> hidden.fraction_bits, params.front_end.windows)
+        source = graph.plain("hidden", source, efficacies, hidden.tau_ticks, hidden.threshold)
+    efficacies = _floats(weights.output.T >> output.fraction_bits)
+    unreachable = 2 * params.ticks * int(efficacies.sum(axis=1).max()) + 1
+    # The chip's score keeps whatever made a spike, and only the remainder leaks.
+    source = graph.plain("readout", source, efficacies, None, unreachable)
+    graph.add("spikes", graph.nir.Output(np.array([classes])), source)
+    metadata = {"dt": PORTABLE_TICK_S, "ticks": params.ticks, "classes": CLASSES[:classes]}
+    return graph.nir.NIRGraph(graph.nodes, graph.edges, metadata)
+
+
 class _Graph:
     def __init__(self) -> None:
         self.nir = import_nir()
@@ -88,6 +120,17 @@ class _Graph:
         kind = self.nir.IF if tau_ticks is None else self.nir.LIF
         v_threshold = _floats([threshold - _HALF_STEP] * size)
         return self.add(name, kind(**_membrane(size, tau_ticks), v_threshold=v_threshold), source)
+
+    def plain(
+        self, name: str, source: str, weights: np.ndarray, tau_ticks: float | None, threshold: int
+    ) -> str:
+        """`Linear` and `LIF`. Norse takes r to be 1, so the weights make up for the step."""
+        steps = _LONGEST_TAU_TICKS if tau_ticks is None else 1 / (1 - _retained(tau_ticks))
+        source = self.add(f"{name}_weights", self.nir.Linear(_floats(weights * steps)), source)
+        values = {"tau": steps * PORTABLE_TICK_S, "r": 1, "v_leak": 0}
+        values["v_threshold"] = threshold - _HALF_STEP
+        arrays = {key: _floats([value] * len(weights)) for key, value in values.items()}
+        return self.add(name, self.nir.LIF(**arrays), source)
 
     def subtracting(
         self, name: str, source: str, size: int, tau_ticks: float | None, threshold: int, drop: int

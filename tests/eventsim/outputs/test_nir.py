@@ -1,11 +1,12 @@
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import nir
 import numpy as np
 import pytest
 
-from eventsim import Model, open_recording, train, write_nir
+from eventsim import Model, load_model, open_recording, train, write_nir
 from eventsim.beats.record import encode_record
 from eventsim.model.weights import initial_weights
 from eventsim.outputs.nir_check import agreement, run_graph
@@ -18,8 +19,8 @@ BEATS = 40
 def exported(tmp_path, mitdb):
     """A model's graph as read back, and real beats."""
 
-    def export(model):
-        write_nir(path := tmp_path / "network.nir", model)
+    def export(model, **options):
+        write_nir(path := tmp_path / "network.nir", model, **options)
         encoded = encode_record(open_recording(mitdb / "208"), model.params, "annotated", 60)
         return nir.read(path), encoded.levels[:BEATS]
 
@@ -100,6 +101,21 @@ def test_scores_break_ties_as_the_chip_does(exported, tau_ticks):
     assert agreement(graph, model, levels[:10])["same_class"] < 10
 
 
+@pytest.mark.parametrize("name", ["adaptive", "lean", "paper"])
+def test_a_portable_graph_keeps_to_what_importers_take(name, adaptive_model, exported):
+    paper = Path(__file__).parents[1] / "model" / "released" / "v1-paper.json"
+    model = {"adaptive": adaptive_model, "lean": load_model("lean"), "paper": load_model(paper)}
+    graph, levels = exported(model[name], portable=True)
+    kinds = {type(node).__name__ for node in graph.nodes.values()}
+    assert kinds == {"Input", "Linear", "LIF", "Output"}
+    assert (len(graph.edges), graph.metadata["dt"]) == (len(graph.nodes) - 1, 1e-4)
+    assert all((node.r == 1).all() for node in graph.nodes.values() if isinstance(node, nir.LIF))
+    found = agreement(graph, model[name], levels)
+    assert found["same_class"] >= BEATS - 2 * (name == "paper")
+    if name == "lean":
+        assert len(set(found["spikes"]["hidden"].values())) == 1
+
+
 def test_the_check_notices_another_network(exported):
     model = untrained(reset="subtract", tau_ticks=None)
     graph, levels = exported(model)
@@ -115,6 +131,8 @@ def test_the_command_writes_and_checks(command, tmp_path):
     summary = command("export", "-o", path := tmp_path / "a.nir", "--beats", 30, "--json").json
     assert (summary["file"], summary["beats"], summary["synthetic"]) == (str(path), 30, True)
     assert list(nir.read(path).inputs) == ["encoder"]
+    assert "same in 30 of 30" in command("export", "-o", path, "--beats", 30, "--portable").out
+    assert "readout" in nir.read(path).nodes
     assert command("export", "-o", path, "--beats", 0).status == 2
 
 
