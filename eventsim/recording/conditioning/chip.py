@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from eventsim.params.ecg import CHIP_RATE_HZ, COUNTS_PER_MV, MISSING
-from eventsim.recording.conditioning.unreadable import StretchLog, Unreadable, log_missing
+from eventsim.recording.conditioning.gaps import bridged_chunks
+from eventsim.recording.conditioning.unreadable import StretchLog, Unreadable
 from eventsim.recording.recording import CHUNK_SAMPLES, Recording, check_chunk_size
 
 _FULL_SCALE = -MISSING - 1
@@ -24,15 +25,15 @@ def chip_chunks(
 ) -> Iterator[np.ndarray]:
     """Consecutive int16 chunks at the chip's rate and scale, all but the last of `size` samples.
 
-    Chip sample `k` lies `k / CHIP_RATE_HZ` seconds into the recording. Missing samples and clock
-    jumps are MISSING, and so are flat lines and clipping if `mark_unreadable`. When the chunks
-    run out, those stretches are appended to `found` in order of time.
+    Chip sample `k` lies `k / CHIP_RATE_HZ` seconds into the recording. Gaps too long to bridge
+    and clock jumps are MISSING, and so are flat lines and clipping if `mark_unreadable`. When the
+    chunks run out, those stretches are appended to `found` in order of time.
     """
     check_chunk_size(size)
     log = StretchLog()
     signal: Iterator[np.ndarray] = (
         np.clip(chunk[start : start + _WORKING_SAMPLES], -_FULL_SCALE_MV, _FULL_SCALE_MV)
-        for chunk in log_missing(recording, min(max(size, _LEAST_READ), CHUNK_SAMPLES), log)
+        for chunk in bridged_chunks(recording, min(max(size, _LEAST_READ), CHUNK_SAMPLES), log)
         for start in range(0, len(chunk), _WORKING_SAMPLES)
     )
     # These two bring in Numba, which opening a recording does not need.
