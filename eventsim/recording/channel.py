@@ -30,6 +30,13 @@ class Channel:
     start_s: float = 0.0
 
 
+class Request(NamedTuple):
+    """The user's options that bear on which samples are read, and when."""
+
+    lead: str | None = None
+    fs: float | None = None
+
+
 class Piece(NamedTuple):
     """Samples `start` to `stop` of a recording, which `read` has from `offset` on."""
 
@@ -56,7 +63,7 @@ def read_pieces(pieces: Sequence[Piece], start: int, stop: int) -> np.ndarray:
 def beside(path: Path, name: str) -> Path:
     """The file `name` in the folder of `path`, where it may have been copied in capitals."""
     stem, dot, suffix = name.rpartition(".")
-    spellings = [path.with_name(each) for each in (name, stem + dot + suffix.upper(), name.upper())]
+    spellings = [path.parent / each for each in (name, stem + dot + suffix.upper(), name.upper())]
     return next(filter(Path.is_file, spellings), spellings[0])
 
 
@@ -69,22 +76,37 @@ def warn(message: str) -> None:
     warnings.warn(message, EventsimWarning, stacklevel=2)
 
 
-@contextmanager
-def reading(path: Path, kind: str) -> Iterator[None]:
-    """Turn whatever a library raises on a damaged file into one message.
+def damaged(path: Path, kind: str) -> EventsimError:
+    return EventsimError(
+        f"{path.name} is cut short, damaged or not {kind}. Copy or export it again."
+    )
 
-    The library's own words are left out, because they may quote a header's patient fields.
+
+@contextmanager
+def reading(path: Path, kind: str | None = None) -> Iterator[None]:
+    """Turn whatever is raised into one message.
+
+    Give `kind` only around the decoding of bytes, where a failure means a damaged file. Anywhere
+    else it is our own fault. The error's words are left out, as they may quote a patient field.
     """
     try:
         yield
-    except (EventsimError, EventsimWarning):
+    except (EventsimError, Warning, MemoryError):
         raise
+    except ImportError as error:
+        raise EventsimError(
+            f"Reading {path.name} needs the package {error.name}, which does not load. "
+            "Install eventsim again."
+        ) from error
     except Exception as error:
         if isinstance(error, OSError) and error.strerror:
             culprit = Path(error.filename or path).name
             raise EventsimError(
                 f"Cannot read {culprit}: {error.strerror}. Check that it is there and readable."
             ) from error
+        if kind:
+            raise damaged(path, kind) from error
         raise EventsimError(
-            f"{path.name} is cut short, damaged or not {kind}. Copy or export it again."
+            f"eventsim failed with {type(error).__name__} while reading {path.name}, which may be "
+            "sound. Please report this fault, and try the recording in another format."
         ) from error

@@ -5,7 +5,7 @@ from pathlib import Path
 from eventsim.errors import EventsimError
 
 MIN_RATE_HZ = 100
-MAX_RATE_HZ = 2000
+MAX_RATE_HZ = 20_000
 #: A clock that runs a little off must not put a 100 Hz recording out of range.
 RATE_SLACK = 0.01
 
@@ -17,6 +17,12 @@ MAX_HEADER_BYTES = 4 << 20
 MAX_LABEL_BYTES = 256 << 20
 MAX_TEXT_BYTES = 4 << 30
 MAX_TEXT_ROWS = 100_000_000
+#: JSON, a workbook and a single line of samples take many times their size in memory or time.
+MAX_DOCUMENT_BYTES = 256 << 20
+MAX_UNPACKED_BYTES = 1 << 30
+MAX_ARCHIVE_FILES = 10_000
+MAX_ARCHIVE_LAYERS = 3
+MAX_NESTING = 100
 
 
 def is_ecg_rate(rate_hz: float) -> bool:
@@ -44,6 +50,22 @@ def check_channels(path: Path, count: int) -> None:
         raise EventsimError(
             f"{path.name} has {count} channels, over the limit of {MAX_CHANNELS}. "
             "Export only the ECG, one sample a row."
+        )
+
+
+def check_unpacked(path: Path, size_bytes: int, limit_bytes: int) -> None:
+    if size_bytes > limit_bytes:
+        raise EventsimError(
+            f"{path.name} unpacks to more than the limit of {limit_bytes >> 20} MiB. "
+            "Save the ECG alone, unpacked, as CSV, EDF or WFDB."
+        )
+
+
+def check_nesting(path: Path, depth: int) -> None:
+    if depth > MAX_NESTING:
+        raise EventsimError(
+            f"{path.name} is nested deeper than the limit of {MAX_NESTING} levels. "
+            "Save the ECG alone, as a plain list of numbers."
         )
 
 

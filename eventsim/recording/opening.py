@@ -1,14 +1,13 @@
 """From what a user names to a recording."""
 
+from numbers import Integral, Real
+from os import PathLike
 from pathlib import Path
 
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
-from eventsim.recording.channel import Channel, beside, printable, reading, warn
-from eventsim.recording.formats.edf import is_edf, read_edf
-from eventsim.recording.formats.npy import NPY_MARK, read_npy
-from eventsim.recording.formats.text.signal import read_text
-from eventsim.recording.formats.wfdb.record import read_wfdb
+from eventsim.recording.channel import Channel, Request, beside, printable, reading, warn
+from eventsim.recording.formats.detection import is_wfdb_header, read_channel
 from eventsim.recording.inference.units import in_millivolts
 from eventsim.recording.labels.beats import read_labels
 from eventsim.recording.labels.strips import strip_label
@@ -17,46 +16,65 @@ from eventsim.recording.recording import Recording
 
 _WFDB_SUFFIXES = (".hea", ".dat", ".mat", ".atr")
 _SAME_RATE = 0.001
+#: Devices do sample at these rates, so a file that states one is not mistaken.
+_BELIEVABLE_HZ = (10, 200_000)
+_OPTION_TYPES: dict[str, tuple[tuple[type, ...], str]] = {
+    "lead": ((str, Integral), "a name or a position"),
+    "fs": ((Real,), "a number"),
+    "unit": ((str,), "V, mV, uV or counts"),
+    "gain": ((Real,), "a number"),
+    "labels": ((str, PathLike), "a file's path"),
+}
 
 
 def open_recording(
     source: str | Path,
     *,
-    lead: str | None = None,
+    lead: str | int | None = None,
     fs: float | None = None,
     unit: str | None = None,
     gain: float | None = None,
     labels: str | Path | None = None,
 ) -> Recording:
-    """Open one lead of a WFDB, EDF, BDF, .npy or text file, or of a record such as `mitdb/208`.
+    """Open one lead of a file in a format of docs/recordings.md, or of a record like `mitdb/208`.
 
-    `lead` is a name or a position. `fs` (Hz), `unit` (V, mV, uV or counts) and `gain` (counts
-    per mV) supply what the file does not state. `labels` names a file of reference beats;
+    `lead` is a name or a position from 0. `fs` (Hz), `unit` (V, mV, uV or counts) and `gain`
+    (counts per mV) supply what the file does not state. `labels` names a file of reference beats;
     without it, a WFDB record's `.atr` file is used.
     """
+    _check_types(lead=lead, fs=fs, unit=unit, gain=gain, labels=labels)
     if fs is not None:
-        limits.check_rate(fs, "Give --fs in samples a second.")
-    with reading(Path(source), "a recording"):
+        limits.check_rate(fs, "The rate counts samples a second, and no ECG outside it is read.")
+    request = Request(None if lead is None else str(lead), fs)
+    with reading(Path(source)):
         path = locate_recording(source)
-        channel = _read_channel(path, lead, fs)
-    name = printable(path.stem, limit=255)
-    rate_hz = _rate_hz(channel, fs, path.name)
-    limits.check_duration(path.name, channel.length / rate_hz)
-    unit, read = in_millivolts(channel, rate_hz, path.name, unit, gain)
+        channel = read_channel(path, request)
+        rate_hz = _rate_hz(channel, fs, path.name)
+        limits.check_duration(path.name, channel.length / rate_hz)
+        unit, read = in_millivolts(channel, rate_hz, path.name, unit, gain)
 
-    if labels is None and _is_header(path) and (atr := beside(path, f"{path.stem}.atr")).is_file():
-        labels = atr
-    return Recording(
-        name=name,
-        lead=printable(channel.lead),
-        rate_hz=rate_hz,
-        unit=unit,
-        length=channel.length,
-        read=read,
-        annotations=None if labels is None else read_labels(Path(labels), channel, rate_hz),
-        clock_jumps=channel.clock_jumps,
-        strip_label=strip_label(path) if _is_header(path) else None,
-    )
+        is_record = is_wfdb_header(path)
+        if labels is None and is_record and (atr := beside(path, f"{path.stem}.atr")).is_file():
+            labels = atr
+        return Recording(
+            name=printable(path.stem, limit=255),
+            lead=printable(channel.lead),
+            rate_hz=rate_hz,
+            unit=unit,
+            length=channel.length,
+            read=read,
+            annotations=None if labels is None else read_labels(Path(labels), channel, rate_hz),
+            clock_jumps=channel.clock_jumps,
+            strip_label=strip_label(path) if is_record else None,
+        )
+
+
+def _check_types(**options: object) -> None:
+    """Otherwise the caller's slip would surface in a reader, as if it were the file's."""
+    for name, value in options.items():
+        types, what = _OPTION_TYPES[name]
+        if value is not None and (isinstance(value, bool) or not isinstance(value, types)):
+            raise EventsimError(f"{name} is of type {type(value).__name__}. Pass {what}.")
 
 
 def locate_recording(source: str | Path) -> Path:
@@ -81,24 +99,6 @@ def locate_recording(source: str | Path) -> Path:
     )
 
 
-def _is_header(path: Path) -> bool:
-    return path.suffix.lower() == ".hea"
-
-
-def _read_channel(path: Path, lead: str | None, fs: float | None) -> Channel:
-    with path.open("rb") as file:
-        head = file.read(256)
-    if not head:
-        raise EventsimError(f"{path.name} is empty. Copy or export it again.")
-    if _is_header(path):
-        return read_wfdb(path, lead)
-    if is_edf(path, head):
-        return read_edf(path, lead)
-    if head.startswith(NPY_MARK) or path.suffix == ".npy":
-        return read_npy(path, lead, fs)
-    return read_text(path, lead, fs)
-
-
 def _rate_hz(channel: Channel, fs: float | None, file_name: str) -> float:
     stated = channel.rate_hz
     if fs is not None:
@@ -107,5 +107,9 @@ def _rate_hz(channel: Channel, fs: float | None, file_name: str) -> float:
         return float(fs)
     if stated is None:
         raise EventsimError(f"{file_name} does not state its sampling rate. Give it with --fs.")
-    limits.check_rate(stated, f"If {file_name} misstates its rate, give the true one with --fs.")
+    if _BELIEVABLE_HZ[0] <= stated <= _BELIEVABLE_HZ[1]:
+        remedy = f"Record or export the ECG of {file_name} at a rate in that range."
+    else:
+        remedy = f"If {file_name} misstates its rate, give the true one with --fs."
+    limits.check_rate(stated, remedy)
     return stated

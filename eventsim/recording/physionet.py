@@ -15,7 +15,7 @@ from eventsim.errors import EventsimError
 from eventsim.files import cache_folder, write_files
 from eventsim.recording.formats.wfdb.header import GAP, read_header
 from eventsim.recording.formats.wfdb.marks import parse_marks
-from eventsim.recording.formats.wfdb.record import channel_of
+from eventsim.recording.formats.wfdb.record import is_sound
 
 _DATABASE = re.compile(r"[a-z0-9][a-z0-9-]*")
 _RECORD = re.compile(_DATABASE.pattern + r"(/[A-Za-z0-9_-]+)+")
@@ -24,6 +24,10 @@ _ANSWER_TIMEOUT_S = 15.0
 _DOWNLOAD_TIMEOUT_S = 900.0
 
 T = TypeVar("T")
+
+
+class _Corrupted(Exception):
+    """A downloaded signal fails its checksum."""
 
 
 def find_record(name: str) -> Path | None:
@@ -48,14 +52,14 @@ def list_records(source: str | Path) -> list[str]:
     """The WFDB records of a folder or of a database such as `mitdb`, sorted, each openable."""
     folder = Path(source)
     if os.path.isdir(folder):  # noqa: PTH112 (unlike Path.is_dir, it never raises)
-        if records := _records_in(folder):
+        if records := records_in(folder):
             return [str(folder / record) for record in records]
         raise EventsimError(f"{folder} holds no WFDB record. Name a folder with .hea files.")
     database = str(source).rstrip("/")
     if not _DATABASE.fullmatch(database):
         raise EventsimError(f"{source} is not a folder. Name one, or a database such as mitdb.")
     data = os.environ.get("EVENTSIM_DATA")
-    records = (_records_in(Path(data, database)) if data else []) or _published_records(database)
+    records = (records_in(Path(data, database)) if data else []) or _published_records(database)
     return [f"{database}/{record}" for record in records]
 
 
@@ -65,7 +69,7 @@ def _roots() -> Iterator[Path]:
     yield cache_folder("physionet")
 
 
-def _records_in(folder: Path) -> list[str]:
+def records_in(folder: Path) -> list[str]:
     """The names of a folder's headers, less those that are segments of another."""
     headers = [path for path in folder.glob("[!.]*.hea") if path.is_file()]
     segments: set[str] = set()
@@ -104,19 +108,21 @@ def _download(name: str, header: Path) -> None:
 
         def fetch(files: list[str]) -> None:
             paths = [(Path(record).parent / file).as_posix() for file in files]
+            if not all(_stays_inside(file) for file in files):
+                raise ValueError("the header names a file outside its folder")
             wfdb.dl_files(database, scratch, paths)
 
         def fetch_signals(stem: str) -> None:
-            fields = read_header(staged.with_name(f"{stem}.hea"))
+            fields = read_header(staged.parent / f"{stem}.hea")
             for segment in sorted(set(dict(fields.segments)) - {GAP}):
                 fetch([f"{segment}.hea"])
                 fetch_signals(segment)
-            signal_of_file = {s.file: at for at, s in enumerate(fields.signals) if s.file != GAP}
-            for file, index in signal_of_file.items():
-                fetch([file])
-                # Reading its end keeps a cut file, or a proxy's error page, out of the cache.
-                channel = channel_of(fields, index)
-                channel.read(channel.length - 1, channel.length)
+            stored = {at: s.file for at, s in enumerate(fields.signals) if s.file != GAP}
+            for file in dict.fromkeys(stored.values()):
+                fetch([(Path(stem).parent / file).as_posix()])
+            # Reading it all keeps a cut or corrupted file, or an error page, out of the cache.
+            if not all(is_sound(fields, index) for index in stored):
+                raise _Corrupted
 
         def fetch_rest() -> None:
             fetch_signals(header.stem)
@@ -128,14 +134,20 @@ def _download(name: str, header: Path) -> None:
         _online(name, lambda: fetch([header.name]), _ANSWER_TIMEOUT_S)
         _online(name, fetch_rest, _DOWNLOAD_TIMEOUT_S)
         try:
-            header.parent.mkdir(parents=True, exist_ok=True)
             # The header goes last, because it is what marks a record as cached.
-            for file in sorted(staged.parent.iterdir(), key=lambda file: file == staged):
-                file.replace(header.with_name(file.name))
+            files = filter(Path.is_file, staged.parent.rglob("*"))
+            for file in sorted(files, key=lambda file: file == staged):
+                target = header.parent / file.relative_to(staged.parent)
+                target.parent.mkdir(parents=True, exist_ok=True)
+                file.replace(target)
         except OSError as error:
             raise EventsimError(
                 f"Cannot cache {name}: {error.strerror}. Set EVENTSIM_CACHE to a writable folder."
             ) from error
+
+
+def _stays_inside(file: str) -> bool:
+    return not Path(file).anchor and ".." not in Path(file).parts
 
 
 def _online(name: str, request: Callable[[], T], timeout_s: float) -> T:
@@ -157,7 +169,8 @@ def _online(name: str, request: Callable[[], T], timeout_s: float) -> T:
             f"{name} is neither on this computer nor on PhysioNet. Check the name."
         ) from error
     except Exception as error:
-        cause = "no answer in time" if isinstance(error, TimeoutError) else "the transfer failed"
+        causes = {TimeoutError: "no answer in time", _Corrupted: "a signal fails its checksum"}
+        cause = causes.get(type(error), "the transfer failed")
         raise EventsimError(
             f"{name} is not on this computer and cannot be downloaded from PhysioNet: {cause}. "
             "Check the name and the network, or set EVENTSIM_DATA to a folder that holds it."

@@ -4,6 +4,7 @@ import math
 import re
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,10 @@ import numpy as np
 
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
-from eventsim.recording.channel import Channel, reading
-from eventsim.recording.inference.clock import Jump, with_jumps
-from eventsim.recording.inference.leads import choose_lead
+from eventsim.recording.channel import Channel, Request, printable, reading
+from eventsim.recording.inference.clock import Jump
+from eventsim.recording.inference.jumps import with_jumps
+from eventsim.recording.inference.leads import Candidate, choose_lead
 
 _KIND = "an EDF or BDF file"
 _EDF_MARK, _BDF_MARK = b"0       ", b"\xffBIOSEMI"
@@ -31,32 +33,35 @@ def is_edf(path: Path, head: bytes) -> bool:
     return bool(marked) or path.suffix.lower() in (".edf", ".bdf")
 
 
-def read_edf(path: Path, lead: str | None) -> Channel:
+def read_edf(path: Path, request: Request) -> Channel:
     with reading(path, _KIND):
         file = _EdfFile.open(path)
         records = file.count_records()
-        edf = file.parse(0, 1)
-        index = choose_lead([_text(signal.label) for signal in edf.signals], lead, path.name)
-        signal = edf.signals[index]
-        name, per_record = _text(signal.label), signal.samples_per_data_record
+        signals = file.parse(0, 1).signals
+        names = [_text(signal.label) or f"signal {index}" for index, signal in enumerate(signals)]
+
+    def channel_of(index: int) -> Channel:
+        signal = signals[index]
         if not _is_calibrated(signal):
             raise EventsimError(
-                f"The header of {path.name} gives no usable range for {name}. "
-                "Choose another signal with --lead, or export it again."
+                f"The header of {path.name} gives no usable range for {printable(names[index])}. "
+                "Export it again" + (", or read another signal." if len(signals) > 1 else ".")
             )
-        channel = Channel(
-            name or f"signal {index}",
-            signal.sampling_frequency,
-            _text(signal.physical_dimension) or None,
-            records * per_record,
-            _SignalReader(file, index, per_record),
-        )
-        if not file.header[_VARIANT].endswith(b"+D"):
-            return channel
-        steps = np.diff(file.onsets_s(records)) * signal.sampling_frequency
+        with reading(path, _KIND):
+            per_record, unit = signal.samples_per_data_record, _text(signal.physical_dimension)
+            rate_hz, read = signal.sampling_frequency, _SignalReader(file, index, per_record)
+        return Channel(names[index], rate_hz, unit or None, records * per_record, read)
+
+    candidates = [Candidate(name, partial(channel_of, index)) for index, name in enumerate(names)]
+    channel = channel_of(choose_lead(candidates, request, path.name, declared=True))
+    if not file.header[_VARIANT].endswith(b"+D") or not channel.rate_hz:
+        return channel
+    per_record = channel.length // records
+    with reading(path, _KIND):
+        steps = np.diff(file.onsets_s(records)) * channel.rate_hz
         skipped = np.rint(steps).astype(np.int64) - per_record
-        jumps = [Jump(int(at + 1) * per_record, int(skipped[at])) for at in np.flatnonzero(skipped)]
-        return with_jumps(channel, jumps, signal.sampling_frequency)
+    jumps = [Jump(int(at + 1) * per_record, int(skipped[at])) for at in np.flatnonzero(skipped)]
+    return with_jumps(channel, jumps, channel.rate_hz, path.name)
 
 
 def _text(field: str) -> str:

@@ -1,81 +1,176 @@
-"""Choosing a lead by its name."""
+"""Choosing a lead: the one asked for, or by the signals' names, or by their samples."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from eventsim.errors import EventsimError
-from eventsim.recording.channel import printable, warn
+from eventsim.recording import limits
+from eventsim.recording.channel import Channel, Request, printable, warn
+from eventsim.recording.inference import content, headings
 
-_SAYS_ECG = re.compile(r"e[ck]g|lead|ableitung|d[ée]rivation|deriva[cz]i")
-_STANDARD_LEAD = re.compile(
-    r"(ml|d)?(i{1,3})|d[123]|av[rlf]|v[1-9]?|mv[1-9]|mcl[1-6]?|c[mcs][1-6]|v[xyz]"
-)
-_SIDE_CHANNEL = re.compile(
-    r"\b(hr|rr|bpm|rate|status|quality|off|marker|events?|labels?"
-    r"|resp\w*|acc\w*|temp\w*|index)\d*\b"
-)
 _MOST_UNNAMED = 64
+#: Of signals about as like an ECG as the best, the first is used.
+_NEAR_THE_BEST = 0.8
+#: Enough to tell a counter by, while the rate is still to be asked for.
+_STAND_IN_RATE_HZ = 1000
 
 
-def _words(name: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", name.casefold()))
+class Candidate(NamedTuple):
+    #: What messages and results call it.
+    name: str
+    #: Opens at least its first half minute.
+    peek: Callable[[], Channel]
+    #: The file's own words for it, if they differ. `--lead` takes them, but nothing shows them.
+    aliases: tuple[str, ...] = ()
+
+    @property
+    def own_name(self) -> str:
+        return self.aliases[0] if self.aliases else self.name
 
 
-def _bare(name: str) -> str:
-    """`ECG Lead II` and `ii` are the same lead."""
-    return re.sub(r"e[ck]g|lead|ableitung| ", "", _words(name))
-
-
-def is_side_channel(name: str) -> bool:
-    return bool(_SIDE_CHANNEL.search(_words(name)))
-
-
-def is_ecg(name: str) -> bool:
-    named = _SAYS_ECG.search(_words(name)) or _STANDARD_LEAD.fullmatch(_bare(name))
-    return bool(named) and not is_side_channel(name)
-
-
-def choose_lead(names: Sequence[str], wanted: str | None, file_name: str) -> int:
-    """The index of the wanted lead, or else of MLII, II or the first that is named like an ECG."""
-    if not names:
+def choose_lead(
+    candidates: Sequence[Candidate], request: Request, file_name: str, *, declared: bool = False
+) -> int:
+    """The position of the lead. `declared` means that a header lists signals and nothing else."""
+    if not candidates:
         raise EventsimError(f"{file_name} holds no signal. Name a file with an ECG in it.")
-    if wanted is not None:
-        return _find(names, wanted, file_name)
-    bare = [_bare(name) for name in names]
-    for preferred in ("mlii", "ii"):
-        if preferred in bare:
-            return bare.index(preferred)
-    for index, name in enumerate(names):
-        if is_ecg(name):
-            return index
-    if len(names) == 1:
+    if request.lead is not None:
+        return _find(candidates, request.lead, file_name)
+    if len(candidates) == 1:
+        _check_lone(candidates[0], file_name, declared)
         return 0
-    if len(names) > _MOST_UNNAMED:
+    for index in _named_as_ecg(candidates):
+        # `i` may head the row numbers, and `DI` a digital input.
+        if declared or not _is_no_signal(candidates[index]):
+            return index
+    if len(candidates) > _MOST_UNNAMED:
         raise EventsimError(
-            f"{file_name} has {len(names)} signals and none is named like an ECG lead. Choose one "
-            "with --lead. If each row is a beat already cut out, use the whole recording instead."
+            f"{file_name} has {len(candidates)} signals and none is named like an ECG lead. Choose "
+            "one with --lead. If each row is a beat already cut out, use the whole recording."
         )
-    first = next((index for index, name in enumerate(names) if not is_side_channel(name)), 0)
+    return _choose_unnamed(candidates, request, file_name, declared)
+
+
+def _named_as_ecg(candidates: Sequence[Candidate]) -> list[int]:
+    """MLII, then II, then the rest in their order."""
+    bare = [headings.bare_lead(each.name) for each in candidates]
+    named = [index for index, each in enumerate(candidates) if headings.is_ecg(each.name)]
+    return sorted(named, key=lambda index: (bare[index] != "mlii", bare[index] != "ii"))
+
+
+def _is_no_signal(candidate: Candidate) -> bool:
+    values = content.excerpt(candidate.peek(), _STAND_IN_RATE_HZ)
+    idle = content.is_constant(values) and not headings.says_ecg(candidate.own_name)
+    return idle or content.counts(values) or content.is_digital(values)
+
+
+def _check_lone(candidate: Candidate, file_name: str, declared: bool) -> None:
+    if declared and headings.is_ecg(candidate.name):
+        return
+    if not declared and not headings.says_ecg(candidate.own_name):
+        channel = candidate.peek()
+        values = content.excerpt(channel, max(channel.rate_hz or 0, _STAND_IN_RATE_HZ))
+        if content.counts(values):
+            raise EventsimError(
+                f"The only signal of {file_name} is a counter or a clock, and no ECG. "
+                "Export the recording again with its ECG."
+            )
+        if content.is_digital(values):
+            warn(f"The only signal of {file_name} has a few levels, as a digital input has.")
+    unknown = declared and not headings.is_neutral(candidate.name)
+    if unknown or headings.is_other_signal(candidate.own_name):
+        warn(
+            f"The only signal of {file_name}, {printable(candidate.name)}, is not named like an "
+            "ECG lead. If it is no ECG, its beats and classes mean nothing."
+        )
+
+
+def _choose_unnamed(
+    candidates: Sequence[Candidate], request: Request, file_name: str, declared: bool
+) -> int:
+    others = [headings.is_other_signal(each.own_name) for each in candidates]
+    open_to_doubt = [index for index, other in enumerate(others) if not other]
+    if declared and not open_to_doubt:
+        index, why = 0, "the first"
+    else:
+        tried = open_to_doubt or range(len(candidates))
+        scores = {index: _likeness(candidates[index], request.fs) for index in tried}
+        best = max(scores.values())
+        if best < content.LEAST_LIKENESS:
+            raise EventsimError(
+                f"No signal of {file_name} is named like an ECG lead or looks like one. If one of "
+                f"{_listed(candidates)} is an ECG, choose it with --lead."
+            )
+        index = next(at for at, score in scores.items() if score >= _NEAR_THE_BEST * best)
+        why = "the most like an ECG"
     warn(
-        f"No signal of {file_name} is named like an ECG lead, so {printable(names[first])} is "
-        f"used. Choose another of {_listed(names)} with --lead."
+        f"No signal of {file_name} is named like an ECG lead, so "
+        f"{printable(candidates[index].name)}, {why}, is used. "
+        f"Choose another of {_listed(candidates)} with --lead."
     )
-    return first
+    return index
 
 
-def _find(names: Sequence[str], wanted: str, file_name: str) -> int:
-    for spelling in (str, _words, _bare):
-        spelt = [spelling(name) for name in names]
-        if spelling(wanted) and spelling(wanted) in spelt:
-            return spelt.index(spelling(wanted))
-    if wanted.isdecimal() and len(wanted) < 6 and int(wanted) < len(names):
-        return int(wanted)
+def _likeness(candidate: Candidate, fs: float | None) -> float:
+    try:
+        channel = candidate.peek()
+    except EventsimError:  # One broken signal must not keep the others from being read.
+        return 0.0
+    rate_hz = fs or channel.rate_hz
+    known = rate_hz is not None and limits.is_ecg_rate(rate_hz)
+    values = content.excerpt(channel, rate_hz if rate_hz and known else _STAND_IN_RATE_HZ)
+    if content.is_constant(values) or content.counts(values) or content.is_digital(values):
+        return 0.0
+    # Without a usable rate the signal cannot be judged, and the rate is the fault to report.
+    return content.ecg_likeness(values, rate_hz) if rate_hz and known else content.LEAST_LIKENESS
+
+
+def _find(candidates: Sequence[Candidate], wanted: str, file_name: str) -> int:
+    names = [(each.name, *each.aliases) for each in candidates]
+    exact = next((index for index, own in enumerate(names) if wanted in own), None)
+    if re.fullmatch(r"[0-9]{1,5}", wanted):
+        if int(wanted) < len(candidates):
+            if exact not in (None, int(wanted)):
+                warn(
+                    f"Lead {wanted} is taken as a position, counted from 0. The signal of "
+                    f"{file_name} that is named {wanted} is at position {exact}."
+                )
+            return int(wanted)
+    elif exact is None:
+        for spelling in (headings.spaced, headings.bare_lead):
+            for index, own in enumerate(names):
+                if spelling(wanted) and spelling(wanted) in map(spelling, own):
+                    return index
+    if exact is not None:
+        return exact
     raise EventsimError(
         f"{file_name} has no lead {printable(wanted)!r}. "
-        f"Give --lead one of {_listed(names)}, or its position from 0."
+        f"Give --lead one of {_listed(candidates)}, or its position from 0."
     )
 
 
-def _listed(names: Sequence[str], most: int = 20) -> str:
-    shown = ", ".join(printable(name, 30) for name in names[:most])
-    return shown + (", ..." if len(names) > most else "")
+def _listed(candidates: Sequence[Candidate], most: int = 20) -> str:
+    shown = ", ".join(printable(each.name, 30) for each in candidates[:most])
+    return shown + (", ..." if len(candidates) > most else "")
+
+
+def under_headings(
+    titled: Sequence[tuple[str, Callable[[], Channel]]], request: Request, lone_name: str | None
+) -> list[Candidate]:
+    """Candidates for columns, whose headings are shown only if they cannot be personal."""
+    candidates = []
+    for position, (heading, peek) in enumerate(titled):
+        name = headings.name_and_unit(heading)[0]
+        # `A2 (ECG)` answers to each of its parts.
+        parts = [part.strip() for part in re.split(r"[()]", name) if part.strip()]
+        aliases = (name, heading, *parts)
+        wanted = request.lead or ""
+        if wanted and not wanted.isdecimal() and wanted.casefold() == name.casefold():
+            name = wanted
+        elif not name or not headings.is_impersonal(name):
+            hidden = f"signal {position}" + (" (ECG)" if headings.is_ecg(name) else "")
+            lone = len(titled) == 1 and not headings.is_other_signal(name)
+            name = lone_name or "ECG" if lone else hidden
+        candidates.append(Candidate(name, peek, aliases))
+    return candidates

@@ -14,7 +14,7 @@ MV_PER_UNIT = {"V": 1e3, "mV": 1.0, "µV": 1e-3, "nV": 1e-6}
 _SPELLINGS = {
     "V": ("v", "volt", "volts"),
     "mV": ("mv", "millivolt", "millivolts"),
-    "µV": ("uv", "μv", "âμv", "microvolt", "microvolts", "mikrovolt"),
+    "µV": ("uv", "μv", "mcv", "âμv", "microvolt", "microvolts", "mikrovolt"),
     "nV": ("nv", "nanovolt", "nanovolts"),
     COUNTS: ("counts", "count", "adc", "adu", "adus", "lsb"),
 }
@@ -39,12 +39,13 @@ def in_millivolts(
 ) -> tuple[str, Reader]:
     """The channel's unit, given the user's options, and a reader of it in mV."""
     opening = _opening(channel, rate_hz)
-    known = _stated_unit(channel, name, unit, gain)
+    known, asked_gain = _stated_unit(channel, name, unit, gain), gain
     if known in (None, COUNTS) and gain is None and _is_like_mitdb(opening):
+        options = "--gain" if unit else "--gain or --unit"
         known, gain = COUNTS, _MITDB_GAIN
         warn(
             f"{name} states no gain. Its values look like MIT-BIH's ADC counts, so {_MITDB_GAIN} "
-            f"per mV and zero at {_MITDB_ZERO} are assumed. If not, give --gain or --unit."
+            f"per mV and zero at {_MITDB_ZERO} are assumed. If not, give {options}."
         )
     known = known or _guess_unit(opening, name)
 
@@ -65,11 +66,17 @@ def in_millivolts(
         if not _LEAST_SPAN_MV / 4 <= span_mv <= _MOST_SPAN_MV * 4:
             warn(
                 f"Read in {known}, the start of {name} spans {span_mv:.3g} mV, unlike an ECG. "
-                "Check --lead, --unit and --gain."
+                + _scale_remedy(channel, unit, asked_gain)
             )
     if zero == 0 and units_per_mv == 1:
         return known, channel.read
     return known, partial(read_scaled, channel.read, zero, units_per_mv)
+
+
+def _scale_remedy(channel: Channel, unit: str | None, gain: float | None) -> str:
+    if unit or gain:
+        return f"Check that the signal is one, and that the {'gain' if gain else 'unit'} is right."
+    return "If it is one, give its true unit with --unit." if channel.unit else "Check the signal."
 
 
 def read_scaled(read: Reader, zero: float, per_mv: float, start: int, stop: int) -> np.ndarray:
@@ -94,7 +101,7 @@ def _stated_unit(channel: Channel, name: str, unit: str | None, gain: float | No
     if known is None and channel.unit:
         raise EventsimError(
             f"{printable(channel.lead)} of {name} is in {printable(channel.unit)!r}, not a "
-            "voltage. Choose an ECG with --lead, or give --unit or --gain."
+            "voltage. Read a signal that is an ECG, or give the true unit with --unit."
         )
     return known
 

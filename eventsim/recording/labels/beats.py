@@ -16,7 +16,7 @@ from eventsim.recording.formats.wfdb.marks import parse_marks
 
 
 def read_labels(path: Path, channel: Channel, rate_hz: float) -> Annotations:
-    with reading(path, "a file of beat labels"):
+    with reading(path):
         if not path.is_file():
             raise EventsimError(f"{path} is not a file. Give --labels a file of beat labels.")
         limits.check_size(path, limits.MAX_LABEL_BYTES, "Check that it holds beat labels.")

@@ -45,7 +45,7 @@ def _labels_beside(header: Path) -> Mapping[str, str] | EventsimError:
 def _read_once(path: Path, version: tuple[int, int]) -> Mapping[str, str] | EventsimError:
     """Thousands of records share the file. `version` tells the cache that it has changed."""
     try:
-        with reading(path, "a table of strip labels"):
+        with reading(path):
             return _read(path)
     except EventsimError as error:
         return error

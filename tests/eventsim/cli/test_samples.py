@@ -31,6 +31,12 @@ def classify(command, inputs, tmp_path):
         ("233-apple-watch-en.csv", [], 512),
         ("233-apple-watch-de.csv", [], 512),
         ("233-polar-sensor-logger.txt", [], 130),
+        ("233-opensignals.txt", ["--gain", "170"], 1000),
+        ("233-opensignals.txt", ["--gain", "170", "--lead", "A2"], 1000),
+        ("233-opensignals.txt", ["--gain", "170", "--lead", "ECG"], 1000),
+        ("233-counter-first.txt", ["--unit", "uV"], 250),
+        ("233-lost-samples.csv", [], 360),
+        ("233-labchart.txt", [], 400),
     ],
 )
 def test_each_layout_gives_the_reference_beats(classify, inputs, name, options, rate_hz):
@@ -42,6 +48,24 @@ def test_each_layout_gives_the_reference_beats(classify, inputs, name, options, 
     assert len(marks) - 2 <= len(beats) == len(times_s)
     # Always answering N would score 0.73.
     assert np.mean(labels[found] == marks[beats, 1]) > 0.85
+
+
+@pytest.mark.parametrize(
+    ("name", "note"),
+    [
+        ("233-packets-swapped.csv", "438 rows of 233-packets-swapped.csv were out of order"),
+        ("233-lost-samples.csv", "has 15 gaps"),
+        ("233-labchart.txt", "suggests mV"),
+    ],
+)
+def test_what_is_mended_or_assumed_is_said(classify, name, note):
+    summary, times_s, _ = classify(name)
+    clean_s = classify("233-clean.csv")[1]
+    assert any(note in warning for warning in summary["warnings"])
+    assert (summary["unreadable"], summary["duration_s"] <= 30) == ([], True)
+    # The last packet of the strap's file is incomplete and so absent, with its beat.
+    assert len(times_s) >= len(clean_s) - 1
+    assert times_s == pytest.approx(clean_s[: len(times_s)], abs=0.03)
 
 
 def test_decimal_commas_change_nothing(classify):

@@ -53,8 +53,8 @@ def test_an_unlikely_unit_draws_a_warning(save, ecg):
     ("options", "message"),
     [
         ({}, "Give it with --fs"),
-        ({"fs": 50}, "outside 100 to 2000 Hz"),
-        ({"fs": float("nan")}, "outside 100 to 2000 Hz"),
+        ({"fs": 50}, "outside 100 to 20000 Hz"),
+        ({"fs": float("nan")}, "outside 100 to 20000 Hz"),
         ({"fs": 360}, "Give --unit.*--gain"),
         ({"fs": 360, "unit": "counts"}, "with --gain"),
         ({"fs": 360, "unit": "furlongs"}, "--unit 'furlongs' is unknown"),

@@ -118,3 +118,22 @@ def test_a_mistyped_path_is_not_sought_online(server, tmp_path, source):
     with pytest.raises(EventsimError, match="does not exist"):
         open_recording(source)
     assert server.asked == []
+
+
+def test_a_download_that_fails_its_checksum_is_rejected(server, cache):
+    server.files["1.hea"] = server.files["1.hea"].replace(b"0 0 II", b"1 0 II")
+    with pytest.raises(EventsimError, match="fails its checksum"):
+        open_recording("db/1")
+    assert list(cache.iterdir()) == []
+
+
+def test_a_signal_file_in_a_sub_folder_is_downloaded(server, ecg, signal_of):
+    server.files["1.hea"] = server.files["1.hea"].replace(b"1.dat", b"signals/1.dat")
+    assert np.array_equal(signal_of(open_recording("db/1")), ecg)
+
+
+def test_no_file_is_downloaded_outside_the_records_folder(server):
+    server.files["1.hea"] = server.files["1.hea"].replace(b"1.dat", b"../1.dat")
+    with pytest.raises(EventsimError, match="cannot be downloaded"):
+        open_recording("db/1")
+    assert server.asked == ["1.hea"]

@@ -11,6 +11,7 @@ from scipy.io import savemat
 
 from eventsim.errors import EventsimError, EventsimWarning
 from eventsim.recording import chip_chunks, list_records, open_recording
+from eventsim.recording.channel import Request
 from eventsim.recording.formats.wfdb.record import read_wfdb
 
 pytestmark = pytest.mark.filterwarnings("error::eventsim.errors.EventsimWarning")
@@ -104,7 +105,7 @@ def test_several_samples_a_frame(tmp_path, write, ecg, signal_of):
     assert recording.rate_hz == 360
     assert np.array_equal(signal_of(recording), ecg)
     assert recording.annotations.samples.tolist() == [180]
-    with pytest.raises(EventsimError, match="--fs"):
+    with pytest.raises(EventsimError, match="90 Hz is outside"):
         open_recording(header, lead="ABP")
 
 
@@ -135,7 +136,7 @@ def test_a_cut_or_absent_signal_file(tmp_path, ecg, signal_of, fmt):
 
 def test_a_signal_that_is_no_voltage(write, ecg):
     write(counts_of(ecg).tobytes(), "r.dat")
-    with pytest.raises(EventsimError, match="'mmHg', not a voltage"):
+    with pytest.warns(EventsimWarning), pytest.raises(EventsimError, match="'mmHg', not a voltage"):
         open_recording(write("r 1 360\nr.dat 16 1/mmHg 16 0 0 0 0 ABP\n", "r.hea"))
 
 
@@ -147,11 +148,17 @@ def test_a_signal_that_is_no_voltage(write, ecg):
     ],
 )
 def test_any_bytes_read_as_wfdb_reads_them(write, fmt, layout):
-    write(np.random.default_rng(0).bytes(25_000), "r.dat")
+    # Format 311 leaves two bits of each word unused, and wfdb reads one of them.
+    write(
+        np.random.default_rng(0)
+        .integers(64 if fmt == "311" else 256, size=25_000, dtype="u1")
+        .tobytes(),
+        "r.dat",
+    )
     lines = [f"r.dat {fmt}{layout} 150.5(-7)/mV 12 0 5 0 0 {name}" for name in ("I", "II", "III")]
     header = write("\n".join(["r 3 200 601", *lines]), "r.hea")
     expected = wfdb.rdrecord(str(header.with_suffix("")), smooth_frames=False).e_p_signal[1]
-    read = read_wfdb(header, "II").read
+    read = read_wfdb(header, Request("II")).read
     parts = [read(0, 333), read(333, len(expected))]
     assert np.array_equal(np.concatenate(parts), expected, equal_nan=True)
 
@@ -205,3 +212,55 @@ def test_real_records(mitdb, svdb):
     assert open_recording(mitdb / "207").annotations.flutter[0] == (14665, 18350)
     recording = open_recording(svdb / "800")
     assert (recording.lead, recording.rate_hz) == ("ECG1", 128)
+
+
+@pytest.mark.parametrize("layout", ["", "layout 0\n"])
+def test_segments_whose_signals_share_a_name(write, ecg, signal_of, layout):
+    n = len(ecg)
+    write(np.column_stack([counts_of(ecg), counts_of(-ecg)]).tobytes(), "a.dat")
+    write(f"a 2 360 {n}\n" + "a.dat 16 200 16 0 0 0 0 ECG\n" * 2, "a.hea")
+    write("layout 2 360 0\n" + "~ 0 200 16 0 0 0 0 ECG\n" * 2, "layout.hea")
+    header = write(f"r/{2 + bool(layout)} 2 360 {2 * n}\n{layout}a {n}\na {n}\n", "r.hea")
+    for lead, sign in enumerate([1, -1]):
+        assert np.array_equal(signal_of(open_recording(header, lead=lead)), np.tile(sign * ecg, 2))
+
+
+@pytest.mark.parametrize("file", ["signals/r.dat", "signals\\r.dat", "./signals/r.dat"])
+def test_a_signal_file_in_a_sub_folder(tmp_path, write, ecg, signal_of, file):
+    (tmp_path / "signals").mkdir()
+    write(counts_of(ecg).tobytes(), "signals/r.dat")
+    header = write(f"r 1 360\n{file} 16 200 16 0 0 0 0 ECG #2\n", "r.hea")
+    recording = open_recording(header, lead="ECG #2")
+    assert recording.lead == "ECG #2"
+    assert np.array_equal(signal_of(recording), ecg)
+
+
+@pytest.mark.parametrize("fmt", ["16", "24", "212", "516"])
+def test_a_wrong_checksum_draws_a_warning_once_all_is_read(tmp_path, long_ecg, signal_of, fmt):
+    header = save(tmp_path, "r", {"II": long_ecg, "V1": -long_ecg}, fmt).with_suffix(".hea")
+    lines = [line.split() for line in header.read_text().splitlines()]
+    lines[1][6] = str(int(lines[1][6]) + 1)
+    header.write_text("\n".join(map(" ".join, lines)))
+    signal_of(open_recording(header, lead="V1"))
+    recording = open_recording(header)
+    recording.read(0, recording.length - 1)
+    with pytest.warns(EventsimWarning, match=r"II in r\.dat fails the checksum"):
+        signal_of(recording)
+
+
+@pytest.mark.parametrize("layout", ["16", "16:3", "16x2", "8"])
+def test_a_corrupted_sample_fails_the_checksum_unless_that_is_0(write, long_ecg, signal_of, layout):
+    counts = counts_of(long_ecg)
+    stored = np.diff(counts, prepend=0).astype(np.int8) if layout == "8" else counts.copy()
+
+    def read(checksum):
+        write(stored.tobytes(), "r.dat")
+        frames = len(counts) // (1 + ("x2" in layout))
+        text = f"r 1 360 {frames}\nr.dat {layout} 200 16 0 0 {checksum} 0 II\n"
+        return signal_of(open_recording(write(text, "r.hea")))
+
+    read(counts.sum(dtype=np.int16))
+    stored[5000] += 9
+    read(0)
+    with pytest.warns(EventsimWarning, match="fails the checksum"):
+        read(counts.sum(dtype=np.int16))

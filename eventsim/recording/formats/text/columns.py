@@ -6,8 +6,9 @@ from itertools import pairwise
 from pathlib import Path
 
 from eventsim.errors import EventsimError
-from eventsim.recording.formats.text import headings
 from eventsim.recording.formats.text.cells import BLANKS, Dialect
+from eventsim.recording.formats.text.titles import described_headings, is_setting, listed_headings
+from eventsim.recording.inference import headings
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,15 @@ def headings_of(
     """A heading for each column, with its unit if a second row gives one; blank if it has none."""
     width = len(columns)
     rows = [_heading_cells(title, dialect, width) for title in titles]
-    rows = [row for row in rows if any(cell.strip("-=") for cell in row)]
+    # A separator at the end of each row makes an empty last column.
+    filled_width = width - (columns[-1].values == [])
+    described = described_headings(titles)
+    if len(described) not in (width, filled_width):
+        keyed = [row[:filled_width] for row in rows if columns[0].rises]
+        described = listed_headings(keyed, filled_width)
+    if described:
+        return described + [""] * (width - len(described))
+    rows = [row for row in rows if any(cell.strip("-=") for cell in row) and not is_setting(row)]
     names = rows.pop() if rows else []
     if names and headings.is_unit_key(names[0]) and not columns[0].rises:
         return [""] * width
@@ -60,7 +69,7 @@ def headings_of(
         names.pop()
 
     filled = [column for column in columns if column.values != []]
-    if len(filled) == 1 and not filled[0].rises and sum(map(bool, names)) > 1:
+    if len(filled) == 1 and not filled[0].rises and sum(map(bool, names)) > 1 and names[0]:
         return [""] * width  # A title such as `Lead,Lead I` above a bare column.
     if not any(map(headings.names_a_column, names)) and len(names) != width:
         return [""] * width

@@ -47,14 +47,18 @@ def plain(text: str) -> str:
     return text.rstrip(_END_PADDING).replace("\0", " ")
 
 
+def read_text_start(path: Path, chars: int = -1, *, as_written: bool = False) -> str:
+    """The start of a text file, or all of it; with plain punctuation unless `as_written`."""
+    with path.open(encoding=text_encoding(path) or "latin-1", errors="replace") as file:
+        text = file.read(chars)
+    return text.lstrip("\ufeff") if as_written else plain(text)
+
+
 def line_blocks(path: Path) -> Iterator[list[str]]:
     """Every line of the file, many at a time, without line ends and with plain punctuation."""
     encoding = text_encoding(path)
     if encoding is None:
-        raise EventsimError(
-            f"{path.name} is not text, EDF, BDF or a .npy array, and has no WFDB header (.hea) "
-            "beside it. Unpack an archive, and save a spreadsheet as CSV."
-        )
+        raise EventsimError(f"{path.name} is not text. Save it as CSV.")
     unfinished = ""
     with path.open(encoding=encoding, errors="replace") as file:
         while block := file.read(_BLOCK_CHARS):

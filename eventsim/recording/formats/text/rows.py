@@ -14,6 +14,7 @@ from eventsim.recording.formats.text.table import Table
 _MOST_FOOTER_ROWS = 20
 #: Fewer blank rows together are layout. This many, in a file without a clock, are a gap.
 _LEAST_BLANK_GAP = 10
+_OPENING_ROWS, _OPENING_CELLS = 100_000, 1_000_000
 
 
 def read_columns(table: Table, indices: list[int], *, clocked: bool) -> np.ndarray:
@@ -31,6 +32,18 @@ def read_columns(table: Table, indices: list[int], *, clocked: bool) -> np.ndarr
         if stop - start >= _LEAST_BLANK_GAP and stop < len(values):
             blank[start:stop] = False
     return values[~blank]
+
+
+def read_opening(table: Table, indices: list[int]) -> np.ndarray:
+    """Likewise for enough rows to judge the columns by. What is no number counts as missing."""
+    reader = _RowReader(table, indices)
+    most_rows = min(_OPENING_ROWS, _OPENING_CELLS // len(indices))
+    parts: list[np.ndarray] = []
+    for _, lines in table.blocks():
+        parts.append(reader.read_leniently(lines))
+        if sum(map(len, parts)) >= most_rows:
+            break
+    return np.concatenate(parts)
 
 
 class _RowReader:
@@ -53,6 +66,17 @@ class _RowReader:
             values = self._read_carefully(first_number, lines)
         self.rows += len(values)
         return values
+
+    def read_leniently(self, lines: list[str]) -> np.ndarray:
+        if self.is_plain and (values := self._read_quickly(lines)) is not None:
+            return values
+        dialect = self.table.dialect
+        rows = [
+            [dialect.value(cells[i]) if i < len(cells) else None for i in self.indices]
+            for cells in map(dialect.split, lines)
+            if any(cells)
+        ]
+        return np.array(rows, np.float64).reshape(-1, len(self.indices))
 
     def _read_quickly(self, lines: list[str]) -> np.ndarray | None:
         """NumPy's parser, for a block in which every row is complete and has only numbers."""

@@ -1,42 +1,70 @@
 """An ECG in delimited text: which column is the lead, which the clock, and what they mean."""
 
-from dataclasses import replace
-from functools import partial
+import math
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 
-from eventsim.errors import EventsimError
 from eventsim.recording import limits
-from eventsim.recording.channel import Channel
-from eventsim.recording.formats.text import headings
+from eventsim.recording.channel import Channel, Request
+from eventsim.recording.formats.text import titles
 from eventsim.recording.formats.text.columns import Column
-from eventsim.recording.formats.text.rows import read_columns
+from eventsim.recording.formats.text.rows import read_columns, read_opening
 from eventsim.recording.formats.text.table import Table, find_table
-from eventsim.recording.inference.clock import fit_clock, infer_unit_s, with_jumps
-from eventsim.recording.inference.leads import choose_lead, is_ecg
+from eventsim.recording.inference import headings
+from eventsim.recording.inference.leads import choose_lead, under_headings
+from eventsim.recording.inference.timing import Stamps, stamped_rate_hz, timed
 from eventsim.recording.recording import read_array
 
-_DAY_S = 86_400
 
-
-def read_text(path: Path, lead: str | None, fs: float | None) -> Channel:
+def read_text(path: Path, request: Request) -> Channel:
     limits.check_size(path, limits.MAX_TEXT_BYTES, "Split it, or convert it to WFDB or EDF.")
     table = find_table(path)
-    clocks = _clock_columns(table)
-    index, name, unit = _choose_column(table, clocks, lead)
-    values = read_columns(table, [index, *clocks[:1]], clocked=bool(clocks))
+    stated_hz = titles.stated_rate_hz(table.titles)
+    clocks = _clock_columns(table, rate_known=bool(request.fs or stated_hz))
+    signals = [
+        index
+        for index, column in enumerate(table.columns)
+        if index not in clocks and _may_be_signal(column)
+    ]
+
+    @cache
+    def whole(index: int) -> np.ndarray:
+        return read_columns(table, [index, *clocks[:1]], clocked=bool(clocks))
+
+    def stamps(values: np.ndarray) -> Stamps:
+        column = table.columns[clocks[0]]
+        return Stamps(values[:, -1], column.heading, column.is_clock)
+
+    @cache
+    def opening() -> tuple[np.ndarray, float | None]:
+        values = read_opening(table, [*signals, *clocks[:1]])
+        return values, (stamped_rate_hz(stamps(values)) if clocks else None) or stated_hz
+
+    def peek(position: int) -> Channel:
+        # A signal that is sure to be used is read once, whole.
+        if len(signals) == 1 or headings.says_ecg(table.columns[signals[position]].heading):
+            values, rate_hz = whole(signals[position])[:, 0], stated_hz
+        else:
+            values, rate_hz = opening()[0][:, position], opening()[1]
+        return Channel("", rate_hz, None, len(values), partial(read_array, values))
+
+    titled = [(table.columns[index].heading, partial(peek, at)) for at, index in enumerate(signals)]
+    candidates = under_headings(titled, request, titles.stated_lead(table.titles))
+    position = choose_lead(candidates, request, path.name)
+    values = whole(signals[position])
     channel = Channel(
-        lead=name,
-        rate_hz=headings.stated_rate_hz(table.titles),
-        unit=unit or headings.stated_unit(table.titles),
+        lead=candidates[position].name,
+        rate_hz=stated_hz,
+        unit=headings.name_and_unit(titled[position][0])[1] or titles.stated_unit(table.titles),
         length=len(values),
         read=partial(read_array, np.ascontiguousarray(values[:, 0])),
     )
-    return _timed(channel, table, table.columns[clocks[0]], values[:, 1], fs) if clocks else channel
+    return timed(channel, stamps(values), path.name, request.fs) if clocks else channel
 
 
-def _clock_columns(table: Table) -> list[int]:
+def _clock_columns(table: Table, rate_known: bool) -> list[int]:
     """The columns that tell time or count rows, the most exact first."""
     numeric = [index for index, column in enumerate(table.columns) if column.values is not None]
     clocks = []
@@ -46,68 +74,27 @@ def _clock_columns(table: Table) -> list[int]:
         counts = column.rises and (unnamed_first or headings.is_counter(column.heading))
         if column.is_time or (counts and len(numeric) > 1):
             clocks.append(index)
+    if not rate_known and len(numeric) > 1 and not any(table.columns[i].is_time for i in clocks):
+        # A time without a heading need not come first.
+        clocks += [i for i in numeric if i not in clocks and _is_bare_time(table.columns[i])]
 
-    def merit(index: int) -> tuple[bool, bool, int, bool]:
+    def merit(index: int) -> tuple[bool, bool, int, bool, float]:
         column = table.columns[index]
-        return column.rises, column.is_time, len(set(column.values or [])), not column.is_clock
+        values = column.values or [0]
+        # Row numbers are whole, and smaller than any other whole stamps of the same rows.
+        unlike_rows = math.inf if any(value % 1 for value in values) else values[-1]
+        tie_break = 0 if column.is_time else unlike_rows
+        return column.rises, column.is_time, len(set(values)), not column.is_clock, tie_break
 
     return sorted(clocks, key=merit, reverse=True)
 
 
-def _choose_column(
-    table: Table, clocks: list[int], lead: str | None
-) -> tuple[int, str, str | None]:
-    """The position, name and unit of the lead."""
-    signals: list[tuple[int, str, str | None]] = []
-    for index, column in enumerate(table.columns):
-        name, unit = headings.name_and_unit(column.heading)
-        if index in clocks or not _may_be_signal(column, name):
-            continue
-        if lead is not None and lead.casefold() in (name.casefold(), column.heading.casefold()):
-            name = lead
-        elif not name or not headings.is_impersonal(name):
-            name = f"signal {len(signals)}" + (" (ECG)" if is_ecg(name) else "")
-        signals.append((index, name, unit))
-    if len(signals) == 1 and signals[0][1].startswith("signal 0") and signals[0][1] != lead:
-        index, _, unit = signals[0]
-        signals = [(index, headings.stated_lead(table.titles) or "ECG", unit)]
-    return signals[choose_lead([name for _, name, _ in signals], lead, table.path.name)]
+def _is_bare_time(column: Column) -> bool:
+    return not column.heading and column.rises and len(set(column.values or [])) > 20
 
 
-def _may_be_signal(column: Column, name: str) -> bool:
+def _may_be_signal(column: Column) -> bool:
     if column.values is None:  # An ECG in an odd notation must be refused, not passed over.
-        return is_ecg(name) and any(cell.lstrip("(-")[:1].isdigit() for cell in column.cells)
+        named = headings.is_ecg(headings.name_and_unit(column.heading)[0])
+        return named and any(cell.lstrip("(-")[:1].isdigit() for cell in column.cells)
     return bool(column.values or column.heading)
-
-
-def _timed(
-    channel: Channel, table: Table, column: Column, stamps: np.ndarray, fs: float | None
-) -> Channel:
-    """The channel with the rate and the jumps that its time column shows."""
-    if column.is_clock:
-        stamps = _past_midnight(stamps)
-    clock = fit_clock(stamps)
-    if clock is None:
-        if len(stamps) > 1 and stamps[-1] < stamps[0]:
-            raise EventsimError(f"Time runs backwards in {table.path.name}. Sort its rows by time.")
-        if fs is None and channel.rate_hz is None:
-            raise EventsimError(
-                f"The time column of {table.path.name} does not advance, perhaps because it was "
-                "rounded. Give the sampling rate with --fs."
-            )
-        return channel
-
-    first_row = int(np.argmax(np.isfinite(stamps)))
-    start = float(stamps[first_row]) - first_row * clock.period
-    unit_s = 1.0 if column.is_clock else headings.time_unit_s(column.heading)
-    if unit_s is None and not headings.is_counter(column.heading):
-        unit_s = infer_unit_s(clock, start, table.path.name, column.is_time)
-    if unit_s:
-        channel = replace(channel, rate_hz=clock.rate_hz(unit_s), start_s=start * unit_s)
-    return with_jumps(channel, clock.jumps, fs or channel.rate_hz or limits.MIN_RATE_HZ)
-
-
-def _past_midnight(seconds: np.ndarray) -> np.ndarray:
-    """Times of day, with a day added wherever they start again."""
-    wraps = np.abs(np.diff(seconds, prepend=seconds[:1]) + _DAY_S) < 3600
-    return seconds + _DAY_S * np.cumsum(wraps)

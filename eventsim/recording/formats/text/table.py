@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
 
+import numpy as np
+
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
-from eventsim.recording.formats.text import headings
 from eventsim.recording.formats.text.cells import SPREADSHEET_ERROR, Dialect, find_dialect
 from eventsim.recording.formats.text.columns import (
     Column,
@@ -18,6 +19,7 @@ from eventsim.recording.formats.text.columns import (
     is_unit_row,
 )
 from eventsim.recording.formats.text.lines import line_blocks
+from eventsim.recording.inference import headings
 
 _HEAD_LINES = 4 * limits.MAX_TITLE_ROWS
 _SAMPLE_LINES = 400
@@ -39,11 +41,6 @@ class Table:
             if skip < len(lines):
                 yield passed + skip + 1, lines[skip:]
             passed += len(lines)
-            if passed > limits.MAX_TEXT_ROWS:
-                raise EventsimError(
-                    f"{self.path.name} is over the limit of {limits.MAX_TEXT_ROWS:,} rows. "
-                    "Split it, or convert it to WFDB or EDF."
-                )
 
     def is_aside(self, line: str) -> bool:
         """Whether a line among the data is a comment or repeats a title."""
@@ -55,7 +52,25 @@ def _is_comment(line: str) -> bool:
     return text.startswith(("#", "//", "%", "```")) and not SPREADSHEET_ERROR.match(text)
 
 
+def _check_rows(path: Path) -> None:
+    """Counting line ends takes a fraction of the time that reading too many rows would."""
+    if path.stat().st_size <= limits.MAX_TEXT_ROWS:
+        return
+    feeds = returns = 0
+    with path.open("rb") as file:
+        while block := file.read(1 << 20):
+            codes = np.frombuffer(block, np.uint8)
+            feeds += int(np.count_nonzero(codes == ord("\n")))
+            returns += int(np.count_nonzero(codes == ord("\r")))
+            if max(feeds, returns) > limits.MAX_TEXT_ROWS:
+                raise EventsimError(
+                    f"{path.name} is over the limit of {limits.MAX_TEXT_ROWS:,} rows. "
+                    "Split it, or convert it to WFDB or EDF."
+                )
+
+
 def find_table(path: Path) -> Table:
+    _check_rows(path)
     head = list(islice(chain.from_iterable(line_blocks(path)), _HEAD_LINES))
     numeric = [line for line in head if any(map(str.isdigit, line))]
     # Titles lie at the top, so the lower lines show best what the data is like.
@@ -102,6 +117,8 @@ def _first_data_line(head: list[str], dialect: Dialect, columns: list[Column]) -
             continue
         if len(row) < len(columns) / 2 or (len(row) == 1 and len(filled) > 1):
             continue
+        if any(row[: filled[0]]) and not any(any(c.cells) for c in columns[: filled[0]]):
+            continue  # A title's key stands in the margin, and its value over the data.
         if row == ["", *map(str, range(len(row) - 1))] and columns[0].rises:
             continue  # pandas numbers the columns that have no name.
         cells = [(row[index], columns[index]) for index in filled if index < len(row)]

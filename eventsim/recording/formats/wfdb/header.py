@@ -7,17 +7,12 @@ from typing import NamedTuple
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
 from eventsim.recording.formats.text.lines import plain, text_encoding
+from eventsim.recording.formats.wfdb.samples import FLAC, PACKINGS
 
 #: The name of a segment, or of a signal file, that holds nothing.
 GAP = "~"
-#: None for the compressed formats.
-BYTES_PER_SAMPLE = {
-    **dict.fromkeys(("8", "80"), 1),
-    **dict.fromkeys(("16", "61", "160"), 2),
-    **dict.fromkeys(("310", "311"), 4 / 3),
-    **dict.fromkeys(("508", "516", "524")),
-    **{"0": 0, "212": 1.5, "24": 3, "32": 4},
-}
+#: Format 0 is that of a signal with no file.
+_FORMATS = ("0", *PACKINGS, *FLAC)
 # The format's own defaults.
 _RATE_HZ, _GAIN, _UNIT = 250.0, 200.0, "mV"
 
@@ -28,12 +23,14 @@ _RECORD_LINE = re.compile(
     rf"(?: (?P<rate>{_REAL})(?:/\S+)?(?: (?P<frames>\d{{1,18}})(?: .*)?)?)?"
 )
 _SIGNAL_LINE = re.compile(
-    rf"(?P<file>[^ /\\]+) (?P<format>{'|'.join(BYTES_PER_SAMPLE)})"
+    rf"(?P<file>\S+) (?P<format>{'|'.join(_FORMATS)})"
     r"(?:x(?P<per_frame>\d{1,5}))?(?::(?P<skew>\d{1,9}))?(?:\+(?P<offset>\d{1,18}))?"
     rf"(?: (?P<gain>{_REAL})(?:\((?P<baseline>{_WHOLE})\))?(?:/(?P<unit>\S*))?"
     rf"(?P<numbers>(?: {_WHOLE}){{0,5}})(?: (?P<name>.*))?)?"
 )
-_SEGMENT_LINE = re.compile(r"([^ /\\]+) (\d{1,18})")
+_SEGMENT_LINE = re.compile(r"(\S+) (\d{1,18})")
+#: A signal's name is all that follows this many fields of its line, up to a tab.
+_FIELDS_BEFORE_NAME = 8
 
 
 class Signal(NamedTuple):
@@ -49,6 +46,8 @@ class Signal(NamedTuple):
     baseline: int
     unit: str
     first_value: int
+    #: Of all its samples, to 16 bits; 0 if it is not known.
+    checksum: int
 
 
 class Header(NamedTuple):
@@ -67,13 +66,11 @@ def read_header(path: Path) -> Header:
     limits.check_size(path, limits.MAX_HEADER_BYTES, "Check that it is a WFDB header.")
     text = plain(path.read_text(text_encoding(path) or "latin-1", "replace"))
     numbered = enumerate(text.split("\n"), 1)
-    lines = (
-        (n, words) for n, line in numbered if (words := re.split(r"(?:^|\s)#", line)[0].split())
-    )
+    lines = ((number, line) for number, line in numbered if _fields(line))
 
     def next_line(pattern: re.Pattern[str], kind: str) -> re.Match[str]:
-        number, words = next(lines, (0, []))
-        if found := pattern.fullmatch(" ".join(words)):
+        number, line = next(lines, (0, ""))
+        if found := pattern.fullmatch(_named_fields(line) if kind == "signal" else _fields(line)):
             return found
         fault = f"line {number} is not" if number else "it ends before"
         raise EventsimError(
@@ -87,11 +84,24 @@ def read_header(path: Path) -> Header:
     if record["segments"]:
         for _ in range(int(record["segments"])):
             name, frames = next_line(_SEGMENT_LINE, "segment").groups()
-            header.segments.append((name, int(frames)))
+            header.segments.append((name.replace("\\", "/"), int(frames)))
     else:
         for index in range(int(record["signals"])):
             header.signals.append(_signal(next_line(_SIGNAL_LINE, "signal"), index))
     return header
+
+
+def _fields(line: str) -> str:
+    """With one blank between them, and without a comment."""
+    return " ".join(re.split(r"(?:^|\s)#", line)[0].split())
+
+
+def _named_fields(line: str) -> str:
+    """Likewise, but a signal's name keeps its blanks, and a # in it starts no comment."""
+    *fields, name = line.split(maxsplit=_FIELDS_BEFORE_NAME) or [""]
+    if len(fields) < _FIELDS_BEFORE_NAME or not all(re.fullmatch(_WHOLE, f) for f in fields[3:]):
+        return _fields(line)
+    return " ".join([*fields, name.partition("\t")[0].rstrip()])
 
 
 def _signal(line: re.Match[str], index: int) -> Signal:
@@ -99,7 +109,7 @@ def _signal(line: re.Match[str], index: int) -> Signal:
     zero = numbers[1] if len(numbers) > 1 else 0
     return Signal(
         name=line["name"] or f"signal {index}",
-        file=line["file"],
+        file=line["file"].replace("\\", "/"),
         format=line["format"],
         per_frame=int(line["per_frame"] or 0) or 1,
         skew=int(line["skew"] or 0),
@@ -108,4 +118,5 @@ def _signal(line: re.Match[str], index: int) -> Signal:
         baseline=int(line["baseline"] or zero),
         unit=line["unit"] or _UNIT,
         first_value=numbers[2] if len(numbers) > 2 else zero,
+        checksum=numbers[3] if len(numbers) > 3 else 0,
     )

@@ -1,11 +1,23 @@
-"""What column headings and title rows say."""
+"""What the name of a signal, a column or a variable says."""
 
 import re
-from collections.abc import Sequence
 
-from eventsim.recording.inference.leads import is_ecg, is_side_channel
 from eventsim.recording.inference.units import parse_unit
 
+_SAYS_ECG = re.compile(r"e[ck]g|ele[ck]tro[ck]ardio")
+_SAYS_LEAD = re.compile(r"lead|ableitung|d[ée]rivation|deriva[cz]i")
+_STANDARD_LEAD = re.compile(
+    r"(ml|d)?(i{1,3})|d[123]|av[rlf]|v[1-9]?|mv[1-9]|mcl[1-6]?|c[mcs][1-6]|v[xyz]"
+)
+_SIDE_CHANNEL = re.compile(
+    r"\b(hr|rr|bpm|rate|status|quality|off|marker|events?|labels?"
+    r"|resp\w*|acc\w*|temp\w*|index)\d*\b"
+)
+#: Other things that are recorded beside an ECG, and the electrodes of an EEG.
+_OTHER_SIGNAL = re.compile(
+    r"\b(e[emo]g|ppg|pleth|bvp|pulse|s[pa][o0]2|abp|art|bp|cvp|pap|pressure|eda|gsr|pcg|co2|flow"
+    r"|airflow|snore|gyro?|noise|fp[12z]|af[3478z]|f[3478z]|[cpo]z|t[3-8]|p[3478]|o[12])\d*\b"
+)
 SECONDS_PER_UNIT = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sekunden"), 1.0),
     **dict.fromkeys(("ms", "msec", "millis", "millisecond", "milliseconds"), 1e-3),
@@ -13,9 +25,10 @@ SECONDS_PER_UNIT = {
     **dict.fromkeys(("ns", "nanos", "nanoseconds"), 1e-9),
     **dict.fromkeys(("min", "minutes"), 60.0),
 }
-_UNIT_KEYS = {"unit", "units", "einheit", "unité", "unidad", "unità"}
+_UNIT_KEYS = {"unit", "units", "unitname", "einheit", "unité", "unidad", "unità"}
 _TIME = re.compile(r"time|stamp|elapsed|zeit|\b(t|ts|date|clock|epoch|temps|tiempo|tempo|tijd)\b")
 _COUNTER = re.compile(r"(sample|row)s? ?(no|nr|num|number|index|idx|id)?|index|idx|n|no|nr|id")
+_RATE = re.compile(r"(.* )?(fs|sr|s ?rate|sfreq|hz|sampl\w* ?(rate|freq)\w*)( .*)?|rate|freq\w*")
 _PLAIN_WORD = re.compile(
     r"(e[ck]g|lead|ableitung|ch|channel|signal|value|voltage|amplitude|data|raw|filtered|sample"
     r"|ml|av[rlf]|v|)(i{0,3}|\d{0,2})"
@@ -25,18 +38,53 @@ _SIGNAL_WORD = re.compile(
     r"|pleth|abp|bp|eda|gsr|chest|limb|clean|cal|heart|d[ée]rivation"
 )
 #: rdsamp can count time in samples, and gives their rounded length as the unit.
-_SAMPLE_INTERVAL = re.compile(r"(0\.0{2,3}[1-9]\d{0,9}|0\.01\d{0,9}) sec")
-_NUMBER = r"(?<![\d.])(\d{1,5}(?:[.,]\d+)?)"
-_RATE = re.compile(_NUMBER + r"[\s,;\"]{0,4}(?:hz|hertz|sps|samples?/s|ヘルツ|赫兹|гц)")
-_NAMED_RATE = re.compile(r"(?:sampl\w{1,3}[ _]?(?:rate|freq)|\bfs\b|abtast)\D{0,24}" + _NUMBER)
-_OTHER_RATE = re.compile(r"filt|pass|notch|mains|band|cut|heart")
-_NAMED_LEAD = re.compile(
-    r"\b(?:lead|ableitung|d[ée]riva\w+)[\s,;:=\"]+(ML)?(I{1,3}|aV[RLF]|V\d)\b", re.I
-)
+_SAMPLE_INTERVAL = re.compile(r"(0\.0{2,4}[1-9]\d{0,9}|0\.01\d{0,9}) sec")
+_OTHER_RATE = re.compile(r"filt|pass|notch|mains|band|cut|heart|line|pulse")
+_WORD_OR_UNIT = re.compile(r"\b[muμ] v\b|(micro|milli|nano)[ _]volts?|[^\W_]+", re.I)
+#: What stands before the V of an amplifier's range, as in `ECG (±5 V)`.
+_RANGE = re.compile(r"(±|\+/?-|range\W{0,3})[\d.,]+ ?$", re.I)
 
 
 def words(heading: str) -> list[str]:
     return re.findall(r"[^\W_]+", heading.casefold())
+
+
+def spaced(name: str) -> str:
+    return " ".join(words(name))
+
+
+def bare_lead(name: str) -> str:
+    """`ECG Lead II` and `ii` are the same lead."""
+    return re.sub(r"e[ck]g|lead|ableitung| ", "", spaced(name))
+
+
+def is_side_channel(name: str) -> bool:
+    return bool(_SIDE_CHANNEL.search(spaced(name)))
+
+
+def says_ecg(name: str) -> bool:
+    return bool(_SAYS_ECG.search(spaced(name)))
+
+
+def is_other_signal(name: str) -> bool:
+    """Whether it is named as something that is no ECG."""
+    other = _OTHER_SIGNAL.search(spaced(name)) and not says_ecg(name)
+    return bool(other) or is_side_channel(name)
+
+
+def is_ecg(name: str) -> bool:
+    lead = _SAYS_LEAD.search(spaced(name)) or _STANDARD_LEAD.fullmatch(bare_lead(name))
+    return bool(lead or says_ecg(name)) and not is_other_signal(name)
+
+
+def is_neutral(name: str) -> bool:
+    """Whether a name such as `signal 0` or `value` leaves open what was recorded."""
+    return all(_PLAIN_WORD.fullmatch(word) or parse_unit(word) for word in words(name))
+
+
+def is_rate(key: str) -> bool:
+    """Whether a key or a variable holds the sampling rate."""
+    return bool(_RATE.fullmatch(spaced(key))) and not _OTHER_RATE.search(spaced(key))
 
 
 def time_unit_s(heading: str) -> float | None:
@@ -68,14 +116,13 @@ def is_unit_key(cell: str) -> bool:
 
 def is_familiar(heading: str) -> bool:
     """Whether a heading is made only of words that cannot be a person's name."""
-    plain = all(_PLAIN_WORD.fullmatch(word) or parse_unit(word) for word in words(heading))
-    return bool(words(heading)) and (plain or is_counter(heading))
+    return bool(words(heading)) and (is_neutral(heading) or is_counter(heading))
 
 
 def is_impersonal(name: str) -> bool:
     """Whether a column's name may be shown. A title row can pass for the headings."""
     known = (
-        _PLAIN_WORD.fullmatch(w) or _SIGNAL_WORD.fullmatch(w) or is_side_channel(w)
+        _PLAIN_WORD.fullmatch(w) or _SIGNAL_WORD.fullmatch(w) or is_other_signal(w)
         for w in words(name)
     )
     return all(known) and sum(word.isdigit() for word in words(name)) < 2
@@ -83,38 +130,15 @@ def is_impersonal(name: str) -> bool:
 
 def name_and_unit(heading: str) -> tuple[str, str | None]:
     """`ecg [uV]` is ecg in µV, and `MLII_mV` is MLII in mV."""
-    for word in reversed(list(re.finditer(r"(?i)\b[muμ] v\b|[^\W_]+", heading))):
-        unit = parse_unit(word[0].replace(" ", ""))
+    for word in reversed(list(_WORD_OR_UNIT.finditer(heading))):
+        if _RANGE.search(heading[max(word.start() - 24, 0) : word.start()]):
+            continue
+        unit = parse_unit(re.sub("[ _]", "", word[0]))
         name = heading[: word.start()].rstrip(" _-/([{,").removesuffix(" in")
         # A V that is not set off as a unit is a chest lead.
         if unit and (unit != "V" or name.casefold() not in ("", "lead") or len(word[0]) > 1):
             return name, unit
     return heading, None
-
-
-def stated_rate_hz(titles: Sequence[str]) -> float | None:
-    """The sampling rate, if the title rows give exactly one."""
-    lines = [line for title in titles if not _OTHER_RATE.search(line := title.casefold())]
-    for pattern in (_NAMED_RATE, _RATE):
-        rates = {found[1] for line in lines if (found := pattern.search(line))}
-        if len(rates) == 1:
-            return float(rates.pop().replace(",", "."))
-    return None
-
-
-def stated_unit(titles: Sequence[str]) -> str | None:
-    """The unit of a title row such as `Unit,µV`, but not of `Scale,10 mm/mV`."""
-    rows = [words(title) for title in titles if not re.search(r"[\d/]", title)]
-    units = {parse_unit(word) for row in rows if _UNIT_KEYS.intersection(row) for word in row}
-    # Without such a key, a closing V may be an initial.
-    units |= {parse_unit(row[-1]) for row in rows if row and row[-1] != "v"}
-    units.discard(None)
-    return units.pop() if len(units) == 1 else None
-
-
-def stated_lead(titles: Sequence[str]) -> str | None:
-    found = next(filter(None, map(_NAMED_LEAD.search, titles)), None)
-    return found and "".join(found.groups("")).upper()
 
 
 def names_a_column(heading: str) -> bool:
