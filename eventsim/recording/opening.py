@@ -1,5 +1,7 @@
 """From what a user names to a recording."""
 
+from dataclasses import replace
+from functools import partial
 from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
@@ -7,12 +9,12 @@ from pathlib import Path
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
 from eventsim.recording.channel import Channel, Request, beside, printable, reading, warn
-from eventsim.recording.formats.detection import is_wfdb_header, read_channel
+from eventsim.recording.formats.detection import is_wfdb_header, read_channel, unpacked
 from eventsim.recording.inference.units import in_millivolts
 from eventsim.recording.labels.beats import read_labels
 from eventsim.recording.labels.strips import strip_label
 from eventsim.recording.physionet import find_record
-from eventsim.recording.recording import Recording
+from eventsim.recording.recording import Recording, read_array
 
 _WFDB_SUFFIXES = (".hea", ".dat", ".mat", ".atr")
 _SAME_RATE = 0.001
@@ -46,11 +48,12 @@ def open_recording(
     if fs is not None:
         limits.check_rate(fs, "The rate counts samples a second, and no ECG outside it is read.")
     request = Request(None if lead is None else str(lead), fs)
-    with reading(Path(source)):
-        path = locate_recording(source)
+    with reading(Path(source)), unpacked(named := locate_recording(source)) as path:
         channel = read_channel(path, request)
         rate_hz = _rate_hz(channel, fs, path.name)
         limits.check_duration(path.name, channel.length / rate_hz)
+        if path != named:
+            channel = _in_memory(channel, named)
         unit, read = in_millivolts(channel, rate_hz, path.name, unit, gain)
 
         is_record = is_wfdb_header(path)
@@ -75,6 +78,12 @@ def _check_types(**options: object) -> None:
         types, what = _OPTION_TYPES[name]
         if value is not None and (isinstance(value, bool) or not isinstance(value, types)):
             raise EventsimError(f"{name} is of type {type(value).__name__}. Pass {what}.")
+
+
+def _in_memory(channel: Channel, archive: Path) -> Channel:
+    """The unpacked files are about to go."""
+    limits.check_unpacked(archive, 8 * channel.length, limits.MAX_UNPACKED_BYTES)
+    return replace(channel, read=partial(read_array, channel.read(0, channel.length)))
 
 
 def locate_recording(source: str | Path) -> Path:

@@ -37,6 +37,10 @@ def classify(command, inputs, tmp_path):
         ("233-counter-first.txt", ["--unit", "uV"], 250),
         ("233-lost-samples.csv", [], 360),
         ("233-labchart.txt", [], 400),
+        ("233-one-line.txt", ["--fs", "200", "--gain", "120"], 200),
+        ("233-health-export.json", [], 512),
+        ("233-matlab.mat", [], 360),
+        ("233-4000hz.csv.gz", [], 4000),
     ],
 )
 def test_each_layout_gives_the_reference_beats(classify, inputs, name, options, rate_hz):
@@ -56,6 +60,7 @@ def test_each_layout_gives_the_reference_beats(classify, inputs, name, options, 
         ("233-packets-swapped.csv", "438 rows of 233-packets-swapped.csv were out of order"),
         ("233-lost-samples.csv", "has 15 gaps"),
         ("233-labchart.txt", "suggests mV"),
+        ("233-matlab.mat", "suggests mV"),
     ],
 )
 def test_what_is_mended_or_assumed_is_said(classify, name, note):

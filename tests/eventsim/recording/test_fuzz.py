@@ -1,13 +1,18 @@
 """Whatever a file holds, it is read or refused with a message that names the cause."""
 
+import gzip
 import io
+import json
 import os
 import random
+import zipfile
 
 import edfio
 import numpy as np
+import openpyxl
 import pytest
 import wfdb
+from scipy.io import savemat
 
 from eventsim.errors import EventsimError
 from eventsim.recording import chip_chunks, open_recording
@@ -43,6 +48,18 @@ def mutate(content, rng):
     return content
 
 
+def mutate_file(content, rng):
+    """In a zip file it is often a member that is damaged, which no checksum then gives away."""
+    if not content.startswith(b"PK") or rng.random() < 0.3:
+        return mutate(content, rng)
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(buffer, "w") as new:
+        victim = rng.choice(old.namelist())
+        for name in old.namelist():
+            new.writestr(name, mutate(old.read(name), rng) if name == victim else old.read(name))
+    return buffer.getvalue()
+
+
 @pytest.fixture
 def folder(tmp_path, write, ecg):
     ecg = ecg[:360]
@@ -59,6 +76,23 @@ def folder(tmp_path, write, ecg):
     write(buffer.getvalue(), "a.npy")
     wfdb.wrsamp("r", 360, ["mV"], ["II"], ecg[:, None], fmt=["212"], write_dir=str(tmp_path))
     wfdb.wrann("r", "atr", np.array([9, 99]), ["N", "V"], fs=360, write_dir=str(tmp_path))
+    write(" ".join(map(str, ecg)), "line.txt")
+    title = json.dumps({"a": {"sampling rate": 360, "column": ["n", "A1"], "sensor": ["ECG"]}})
+    write(f"# {title}\n" + "".join(f"{k % 16}\t{v}\n" for k, v in enumerate(ecg)), "titled.txt")
+    samples = [{"t": k / 360, "ecg": v, "unit": "mV"} for k, v in enumerate(ecg.tolist())]
+    write(json.dumps({"data": [{"fs": 360, "samples": samples}]}), "a.json")
+    variables = {"fs": 360, "unit": "mV", "ecg": ecg}
+    savemat(tmp_path / "a.mat", {"s": {"notes": np.array(["a", 1], object), **variables}})
+    savemat(tmp_path / "packed.mat", variables, do_compression=True)
+    savemat(tmp_path / "old.mat", variables, format="4")
+    np.savez(tmp_path / "a.npz", **variables)
+    write(gzip.compress((tmp_path / "ecg.csv").read_bytes(), mtime=0), "a.gz")
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        archive.writestr(zipfile.ZipInfo("ecg.csv"), (tmp_path / "ecg.csv").read_bytes())
+    book = openpyxl.Workbook()
+    for row in [("time_s", "II_mV"), *((k / 360, v) for k, v in enumerate(ecg))]:
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
     return tmp_path
 
 
@@ -66,6 +100,8 @@ def folder(tmp_path, write, ecg):
     ("victim", "source", "labels"),
     [
         *((name, name, None) for name in ("ecg.csv", "watch.csv", "clock.csv", "a.edf", "a.npy")),
+        *((name, name, None) for name in ("line.txt", "titled.txt", "a.json", "a.gz", "a.zip")),
+        *((name, name, None) for name in ("a.mat", "packed.mat", "old.mat", "a.npz", "a.xlsx")),
         *((name, "ecg.csv", name) for name in ("labels.csv", "rdann.txt")),
         *((name, "r", None) for name in ("r.hea", "r.atr")),
     ],
@@ -75,14 +111,13 @@ def test_damaged_files(folder, victim, source, labels):
     outcomes = set()
     for seed in range(ROUNDS):
         rng = random.Random(seed)
-        (folder / victim).write_bytes(mutate(original, rng))
+        (folder / victim).write_bytes(mutate_file(original, rng) if seed else original)
         try:
-            fs = rng.choice([None, 360])
+            fs = rng.choice([None, 360]) if seed else 360
             recording = open_recording(folder / source, fs=fs, labels=labels and folder / labels)
             next(chip_chunks(recording, size=5000), None)
             outcomes.add("read")
         except EventsimError as error:
-            # Text is parsed here and not by a library, so a vague refusal would hide a bug.
-            assert error.__cause__ is None or not victim.endswith(("csv", "txt")), seed
+            assert seed and "eventsim failed" not in str(error), seed
             outcomes.add("refused")
     assert outcomes == {"read", "refused"}

@@ -42,13 +42,13 @@ def edf_of(write, **signals):
 
 
 @pytest.mark.parametrize("other", [*NOT_ECG, "muscle"])
-@pytest.mark.parametrize("kind", ["text", "npy"])
+@pytest.mark.parametrize("kind", ["text", "npy", "json"])
 def test_without_names_the_ecg_is_found(write, tmp_path, table, long_ecg, signal_of, other, kind):
     columns = np.array([np.zeros(len(ROWS)), NOT_ECG.get(other, MUSCLE), long_ecg, NOISE])
     if kind == "npy":
         np.save(path := tmp_path / "a.npy", columns)
     else:
-        path = write(table(*columns))
+        path = write(table(*columns) if kind == "text" else json.dumps(columns.T.tolist()))
     with pytest.warns(EventsimWarning, match=r"signal \d, the most like an ECG, is used"):
         assert np.array_equal(signal_of(open_recording(path, fs=360, unit="mV")), long_ecg)
 

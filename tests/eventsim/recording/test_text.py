@@ -208,7 +208,7 @@ def test_a_heading_that_is_not_shown_can_still_be_asked_for(write, ecg, signal_o
         (lambda t: "-395;267\n12;067\n-8;500\n" * 9, "split at their decimal commas"),
         (lambda t: ("0.1," * 187 + "0\n") * 9, "a beat already cut out"),
         (lambda t: "", "is empty"),
-        (lambda t: b"PK\x03\x04" + bytes(100), "is not text"),
+        (lambda t: b"PK\x03\x04" + bytes(100), "damaged or not a zip file"),
         (lambda t: ("0.1," * 20_000 + "\n") * 2, "limit of 65536 characters"),
         (lambda t: ("0.1," * 2000 + "\n") * 3, "limit of 1024"),
     ],

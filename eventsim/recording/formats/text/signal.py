@@ -10,6 +10,7 @@ from eventsim.recording import limits
 from eventsim.recording.channel import Channel, Request
 from eventsim.recording.formats.text import titles
 from eventsim.recording.formats.text.columns import Column
+from eventsim.recording.formats.text.one_line import read_one_line
 from eventsim.recording.formats.text.rows import read_columns, read_opening
 from eventsim.recording.formats.text.table import Table, find_table
 from eventsim.recording.inference import headings
@@ -20,6 +21,8 @@ from eventsim.recording.recording import read_array
 
 def read_text(path: Path, request: Request) -> Channel:
     limits.check_size(path, limits.MAX_TEXT_BYTES, "Split it, or convert it to WFDB or EDF.")
+    if one_line := read_one_line(path, request):
+        return one_line
     table = find_table(path)
     stated_hz = titles.stated_rate_hz(table.titles)
     clocks = _clock_columns(table, rate_known=bool(request.fs or stated_hz))
