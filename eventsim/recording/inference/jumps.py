@@ -21,6 +21,7 @@ def with_jumps(channel: Channel, jumps: list[Jump], rate_hz: float, file_name: s
     A jump back, or too far ahead, takes no time: the sample after it is made missing instead.
     """
     lasting = _without_returns([jump for jump in jumps if jump.skipped])
+    lasting = _net_of_wavering(lasting, _MOST_WAVER_S * rate_hz) if lasting else []
     if undone := sum(bool(jump.skipped) for jump in jumps) - len(lasting):
         warn(
             f"The clock of {file_name} jumps and comes back, {undone:,} jumps in all. "
@@ -31,7 +32,7 @@ def with_jumps(channel: Channel, jumps: list[Jump], rate_hz: float, file_name: s
     allowance = _MOST_GAPS_S * rate_hz
     pieces, gaps = [], []
     row = position = 0
-    for jump in _net_of_wavering(lasting, _MOST_WAVER_S * rate_hz):
+    for jump in lasting:
         pieces.append(Piece(position, position + jump.row - row, channel.read, row))
         position += jump.row - row
         is_gap = 0 < jump.skipped <= allowance
@@ -48,14 +49,26 @@ def with_jumps(channel: Channel, jumps: list[Jump], rate_hz: float, file_name: s
 
 
 def _without_returns(jumps: list[Jump]) -> list[Jump]:
-    """Less each jump that the next undoes, with that one. No sample was lost at either."""
+    """Less each run of jumps that ends where it began. No sample was lost at any of them."""
     lasting: list[Jump] = []
+    #: Each offset that the clock has had, in order, and how many lasting jumps led to it.
+    depth_at = {0: 0}
+    offset, left = 0, set()
     for jump in jumps:
-        before = lasting[-1].skipped if lasting else 0
-        if before * jump.skipped < 0 and abs(before + jump.skipped) <= 1:
-            lasting.pop()
-        else:
+        offset += jump.skipped
+        near = (0, -1, 1) if abs(jump.skipped) > 1 else (0,)
+        known = next((offset + slip for slip in near if offset + slip in depth_at), None)
+        if known is None:
             lasting.append(jump)
+            depth_at[offset] = len(lasting)
+            continue
+        offset = known
+        while len(lasting) > depth_at[known]:
+            lasting.pop()
+            left.add(depth_at.popitem()[0])
+    # The recording may end before the clock has come back once more.
+    while lasting and left & {(last := depth_at.popitem()[0]) - 1, last, last + 1}:
+        lasting.pop()
     return lasting
 
 
@@ -64,7 +77,9 @@ def _net_of_wavering(jumps: list[Jump], most: float) -> list[Jump]:
     skipped = [jump.skipped if abs(jump.skipped) <= most else 0 for jump in jumps]
     offsets = np.cumsum(skipped)
     kept = np.maximum(np.minimum.accumulate(offsets[::-1])[::-1], 0)
+    wavers = min(sum(step < 0 for step in skipped), sum(step > 0 for step in skipped)) > 1
     return [
         Jump(jump.row, net) if short else jump
         for jump, short, net in zip(jumps, skipped, np.diff(kept, prepend=0).tolist(), strict=True)
+        if net or not (short and wavers)
     ]

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from eventsim.recording.conditioning.unreadable import true_runs
+
 #: As shares of the usual step. Rounding can halve a step, and no more.
 _LEAST_STEP, _CROWDED_STEP, _HOLE_STEP = 0.45, 0.65, 1.5
 #: A packet may be lost among those that are swapped, but a far-flung stamp is simply wrong.
@@ -73,3 +75,18 @@ def _steps_a_row(stamps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each row with a new stamp, and the time to the next new one over the rows between."""
     rows = np.flatnonzero(np.diff(stamps, prepend=np.nan) != 0)
     return rows[:-1], np.diff(stamps[rows]) / np.diff(rows)
+
+
+def repeated_rows(stamps: np.ndarray, samples: np.ndarray) -> np.ndarray:
+    """Which rows belong to a packet that arrived again, with the same stamps and samples."""
+    stamps = _filled(stamps)
+    _, firsts, which = np.unique(stamps, return_index=True, return_inverse=True)
+    earlier = firsts[which]
+    repeated = np.zeros(len(stamps), bool)
+    # Neighbours that share a stamp are no repeat, so a run must open with a step back.
+    for start, stop in true_runs(earlier < np.arange(len(stamps)) - 1).tolist():
+        first = earlier[start]
+        if stamps[start] < stamps[start - 1] and first + stop - start <= start:
+            again, before = samples[start:stop], samples[first : first + stop - start]
+            repeated[start:stop] = np.ptp(again) > 0 and np.array_equal(again, before)
+    return repeated

@@ -14,6 +14,7 @@ from eventsim.recording.formats.text.table import Table
 _MOST_FOOTER_ROWS = 20
 #: Fewer blank rows together are layout. This many, in a file without a clock, are a gap.
 _LEAST_BLANK_GAP = 10
+_LEAST_SCATTERED_BLANKS = 5
 _OPENING_ROWS, _OPENING_CELLS = 100_000, 1_000_000
 
 
@@ -28,9 +29,15 @@ def read_columns(table: Table, indices: list[int], *, clocked: bool) -> np.ndarr
         return values
     blank = np.zeros(len(values), bool)
     blank[reader.blanks] = True
-    for start, stop in [] if clocked else true_runs(blank):
-        if stop - start >= _LEAST_BLANK_GAP and stop < len(values):
-            blank[start:stop] = False
+    runs = [] if clocked else [run for run in true_runs(blank) if run[1] < len(values)]
+    short = [start for start, stop in runs if stop - start < _LEAST_BLANK_GAP and start]
+    for start, stop in runs:
+        blank[start:stop] = stop - start < _LEAST_BLANK_GAP
+    if _LEAST_SCATTERED_BLANKS <= len(short) < len(values) / 4:  # More are double spacing.
+        warn(
+            f"{table.path.name} has blank rows in {len(short):,} places, which take no time. "
+            "If they are lost samples, write NaN in them."
+        )
     return values[~blank]
 
 
