@@ -8,7 +8,8 @@ from zipfile import ZipFile, ZipInfo
 
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
-from eventsim.recording.channel import reading
+from eventsim.recording.channel import reading, warn
+from eventsim.recording.inference import headings
 from eventsim.recording.physionet import records_in
 
 GZIP_MARK, ZIP_MARKS = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
@@ -87,9 +88,14 @@ def _only_recording(path: Path, members: list[ZipInfo]) -> ZipInfo:
     members = [m for m in members if not _NOTE.fullmatch(PurePosixPath(m.filename).name)] or members
     least = min(_MOST_NOTE_BYTES, max(member.file_size for member in members) // 10)
     members = [member for member in members if member.file_size >= least]
-    if len(members) > 1:
-        raise _several(path, f"{len(members)} files")
-    return members[0]
+    if len(members) == 1:
+        return members[0]
+    for name_of in (lambda name: PurePosixPath(name).name, str):
+        named = [member for member in members if headings.says_ecg(name_of(member.filename))]
+        if len(named) == 1:
+            warn(f"Of {len(members)} files in {path.name}, the one named as an ECG is used.")
+            return named[0]
+    raise _several(path, f"{len(members)} files")
 
 
 def _several(path: Path, what: str) -> EventsimError:

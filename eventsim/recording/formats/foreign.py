@@ -37,6 +37,7 @@ _FORMATS = (
     _Format("a GDF file", _WITH_BIOSIG, rb"GDF [12]\.", ".gdf"),
     _Format("an ISHNE Holter file", _FROM_ITS_PROGRAM, rb"ISHNE1\.0"),
     _Format("an AliveCor ATC file", _FROM_ITS_PROGRAM, rb"ALIVE\0"),
+    _Format("a Garmin FIT file", _FROM_THE_DEVICE, rb"[\x0c\x0e].{7}\.FIT"),
     _Format("a LabVIEW TDMS file", _FROM_ITS_PROGRAM, rb"TDSm", ".tdms"),
     _Format("an XDF file", "Load it with pyxdf, and save the ECG as CSV or .npy.", rb"XDF:"),
     _Format("a sound file", "Save its samples as CSV or .npy.", rb"RIFF.{4}WAVE|fLaC|OggS"),

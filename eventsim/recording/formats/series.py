@@ -33,7 +33,9 @@ class Series:
         return self.read(0, min(self.length, _OPENING))
 
 
-def read_series(found: Sequence[Series], request: Request, file_name: str) -> Channel:
+def read_series(
+    found: Sequence[Series], request: Request, file_name: str, lone_name: str | None = None
+) -> Channel:
     clocks = [each for each in found if _is_clock(each, found)]
     signals = [each for each in found if not any(each is clock for clock in clocks)]
 
@@ -47,7 +49,7 @@ def read_series(found: Sequence[Series], request: Request, file_name: str) -> Ch
         return replace(channel_of(series), rate_hz=rate_hz or series.rate_hz)
 
     titled = [(each.name, partial(peek, each)) for each in signals]
-    candidates = under_headings(titled, request, None)
+    candidates = under_headings(titled, request, lone_name)
     position = choose_lead(candidates, request, file_name)
     series = signals[position]
     namesakes = [at for at, each in enumerate(signals) if each.name == series.name]

@@ -38,6 +38,15 @@ def is_digital(values: np.ndarray) -> bool:
     return len(values) > 100 and 1 < len(np.unique(values)) <= _MOST_DIGITAL_LEVELS
 
 
+def is_pulse_train(values: np.ndarray) -> bool:
+    """Whether it keeps leaping between two levels, as a digital line on an analogue input does."""
+    low, high = np.quantile(values, [0.005, 0.995])
+    level = (values - low) / max(high - low, 1e-300)
+    between = np.mean((level > 0.05) & (level < 0.95))
+    leaps = np.count_nonzero(np.diff(level > 0.5))
+    return bool(leaps >= 10 and between < 0.01)
+
+
 def counts(values: np.ndarray) -> bool:
     """Whether it runs one way, as a clock or a counter does, but for starting again."""
     steps = np.diff(values)
@@ -50,9 +59,29 @@ def counts(values: np.ndarray) -> bool:
 
 
 def climbs(values: np.ndarray) -> bool:
-    """Whether it counts upwards and seldom starts again, so that it can serve as a clock."""
-    steps = np.diff(values[np.abs(values) < 1e30])
-    return bool((steps > 0).any() and (steps < 0).sum() <= 0.03 * (steps != 0).sum())
+    """Whether it can serve as a clock: it seldom steps back, or only as late packets do."""
+    values = values[np.abs(values) < 1e30]
+    steps = np.diff(values)
+    if not (steps > 0).any():
+        return False
+    if (steps < 0).sum() <= 0.03 * (steps != 0).sum():
+        return True
+    in_line = np.abs(values - np.linspace(values.min(), values.max(), len(values)))
+    return len(values) > 100 and bool(in_line.mean() < 0.015 * np.ptp(values))
+
+
+def runs_on(rows: np.ndarray) -> bool:
+    """Whether each row of a table takes up one signal where the row before left it."""
+    with np.errstate(all="ignore"):
+        along, down = (np.abs(np.diff(rows, axis=axis)).mean() for axis in (1, 0))
+        joins = np.abs(rows[1:, 0] - rows[:-1, -1]).mean()
+        return bool(along / 5 < joins < 2.5 * along < down)
+
+
+def is_unlike_ecg(values: np.ndarray, rate_hz: float) -> bool:
+    """Whether there is enough of it to tell, and it is far from the least that passes for one."""
+    enough = len(values) >= 4 * _WINDOW_S * rate_hz and not is_constant(values)
+    return enough and ecg_likeness(values, rate_hz) < LEAST_LIKENESS / 2
 
 
 def ecg_likeness(values: np.ndarray, rate_hz: float) -> float:

@@ -16,7 +16,8 @@ _SIDE_CHANNEL = re.compile(
 #: Other things that are recorded beside an ECG, and the electrodes of an EEG.
 _OTHER_SIGNAL = re.compile(
     r"\b(e[emo]g|ppg|pleth|bvp|pulse|s[pa][o0]2|abp|art|bp|cvp|pap|pressure|eda|gsr|pcg|co2|flow"
-    r"|airflow|snore|gyro?|noise|fp[12z]|af[3478z]|f[3478z]|[cpo]z|t[3-8]|p[3478]|o[12])\d*\b"
+    r"|airflow|snore|gyro?|noise|fp[12z]|af[3478z]|f[3478z]|[cpo]z|t[3-8]|p[3478]|o[12]"
+    r"|c[34] [am][12]|ir|infrared|red|green|respiration|breath\w*)\d*\b"
 )
 SECONDS_PER_UNIT = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sekunden"), 1.0),
@@ -35,14 +36,14 @@ _PLAIN_WORD = re.compile(
 )
 _SIGNAL_WORD = re.compile(
     r"(mcl|mv|c[mcs]|d|col|column|in|ain|a|adc|e[emox]g|ppg|sp[o0])\d{0,2}|d?i{1,3}|v?[xyz]|[lr][al]"
-    r"|pleth|abp|bp|eda|gsr|chest|limb|clean|cal|heart|d[ée]rivation"
+    r"|e[ck]g(bit|\d{3}[a-z])|pleth|abp|bp|eda|gsr|chest|limb|clean|cal|heart|d[ée]rivation"
 )
 #: rdsamp can count time in samples, and gives their rounded length as the unit.
 _SAMPLE_INTERVAL = re.compile(r"(0\.0{2,4}[1-9]\d{0,9}|0\.01\d{0,9}) sec")
 _OTHER_RATE = re.compile(r"filt|pass|notch|mains|band|cut|heart|line|pulse")
 _WORD_OR_UNIT = re.compile(r"\b[muμ] v\b|(micro|milli|nano)[ _]volts?|[^\W_]+", re.I)
-#: What stands before the V of an amplifier's range, as in `ECG (±5 V)`.
-_RANGE = re.compile(r"(±|\+/?-|range\W{0,3})[\d.,]+ ?$", re.I)
+#: What stands before the V of an amplifier's range, as in `ECG (±5 V)` or `ECG 3.3 V`.
+_RANGE = re.compile(r"(±|\+/?-|range\W{0,3}|[(\[]|\d ?(-|to) ?|\d[.,])\d[\d.,]* ?$", re.I)
 
 
 def words(heading: str) -> list[str]:
@@ -51,6 +52,11 @@ def words(heading: str) -> list[str]:
 
 def spaced(name: str) -> str:
     return " ".join(words(name))
+
+
+def split_humps(name: str) -> str:
+    """`samplingFrequency` as words, but `mV` and `aVR` as they are."""
+    return re.sub(r"(?<=[a-z]{2})(?<!_mc)(?<!\bmc)(?=[A-Z])", " ", name)
 
 
 def bare_lead(name: str) -> str:
@@ -66,10 +72,16 @@ def says_ecg(name: str) -> bool:
     return bool(_SAYS_ECG.search(spaced(name)))
 
 
+def names_other_signal(key: str) -> bool:
+    """Whether a key such as `ppg_rate` is about a signal that is no ECG."""
+    return is_other_signal(re.sub(r"\brate\b", "", spaced(key)))
+
+
 def is_other_signal(name: str) -> bool:
     """Whether it is named as something that is no ECG."""
-    other = _OTHER_SIGNAL.search(spaced(name)) and not says_ecg(name)
-    return bool(other) or is_side_channel(name)
+    spellings = spaced(name), spaced(split_humps(name))
+    other = any(map(_OTHER_SIGNAL.search, spellings)) and not says_ecg(name)
+    return other or is_side_channel(name)
 
 
 def is_ecg(name: str) -> bool:
@@ -84,7 +96,8 @@ def is_neutral(name: str) -> bool:
 
 def is_rate(key: str) -> bool:
     """Whether a key or a variable holds the sampling rate."""
-    return bool(_RATE.fullmatch(spaced(key))) and not _OTHER_RATE.search(spaced(key))
+    key = spaced(split_humps(key))
+    return bool(_RATE.fullmatch(key)) and not _OTHER_RATE.search(key)
 
 
 def time_unit_s(heading: str) -> float | None:

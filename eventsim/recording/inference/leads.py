@@ -1,8 +1,11 @@
 """Choosing a lead: the one asked for, or by the signals' names, or by their samples."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
@@ -38,12 +41,12 @@ def choose_lead(
     if request.lead is not None:
         return _find(candidates, request.lead, file_name)
     if len(candidates) == 1:
-        _check_lone(candidates[0], file_name, declared)
+        _check_lone(candidates[0], request.fs, file_name, declared)
         return 0
-    for index in _named_as_ecg(candidates):
-        # `i` may head the row numbers, and `DI` a digital input.
-        if declared or not _is_no_signal(candidates[index]):
-            return index
+    named = _named_as_ecg(candidates)
+    index = named[0] if named and declared else _first_live(candidates, named, file_name)
+    if index is not None:
+        return index
     if len(candidates) > _MOST_UNNAMED:
         raise EventsimError(
             f"{file_name} has {len(candidates)} signals and none is named like an ECG lead. Choose "
@@ -59,31 +62,54 @@ def _named_as_ecg(candidates: Sequence[Candidate]) -> list[int]:
     return sorted(named, key=lambda index: (bare[index] != "mlii", bare[index] != "ii"))
 
 
-def _is_no_signal(candidate: Candidate) -> bool:
-    values = content.excerpt(candidate.peek(), _STAND_IN_RATE_HZ)
-    idle = content.is_constant(values) and not headings.says_ecg(candidate.own_name)
-    return idle or content.counts(values) or content.is_digital(values)
+def _first_live(candidates: Sequence[Candidate], named: list[int], file_name: str) -> int | None:
+    """Of columns named like leads. `i` may head the row numbers, and `ecg_gain` a constant."""
+    flat = []
+    for index in named:
+        values = _excerpt(candidates[index].peek(), None)[0]
+        if content.is_constant(values):
+            flat += [index] * headings.says_ecg(candidates[index].own_name)
+        elif not (content.counts(values) or content.is_digital(values)):
+            if flat:
+                warn(
+                    f"{printable(candidates[flat[0]].name)} of {file_name} is flat, "
+                    f"so {printable(candidates[index].name)} is used."
+                )
+            return index
+    return flat[0] if flat else None
 
 
-def _check_lone(candidate: Candidate, file_name: str, declared: bool) -> None:
+def _excerpt(channel: Channel, fs: float | None) -> tuple[np.ndarray, float | None]:
+    """Samples to judge a signal by, and their rate if it is a usable one."""
+    rate_hz = fs or channel.rate_hz
+    usable = rate_hz if rate_hz and limits.is_ecg_rate(rate_hz) else None
+    return content.excerpt(channel, usable or _STAND_IN_RATE_HZ), usable
+
+
+def _check_lone(candidate: Candidate, fs: float | None, file_name: str, declared: bool) -> None:
+    """A poor ECG must still be read, so only an unnamed counter is refused."""
     if declared and headings.is_ecg(candidate.name):
         return
-    if not declared and not headings.says_ecg(candidate.own_name):
-        channel = candidate.peek()
-        values = content.excerpt(channel, max(channel.rate_hz or 0, _STAND_IN_RATE_HZ))
-        if content.counts(values):
-            raise EventsimError(
-                f"The only signal of {file_name} is a counter or a clock, and no ECG. "
-                "Export the recording again with its ECG."
-            )
-        if content.is_digital(values):
-            warn(f"The only signal of {file_name} has a few levels, as a digital input has.")
+    values, rate_hz = _excerpt(candidate.peek(), fs)
+    named = headings.says_ecg(candidate.own_name)
+    if content.counts(values) and not named:
+        raise EventsimError(
+            f"The only signal of {file_name} is a counter or a clock, and no ECG. "
+            "Export the recording again with its ECG."
+        )
     unknown = declared and not headings.is_neutral(candidate.name)
     if unknown or headings.is_other_signal(candidate.own_name):
-        warn(
-            f"The only signal of {file_name}, {printable(candidate.name)}, is not named like an "
-            "ECG lead. If it is no ECG, its beats and classes mean nothing."
-        )
+        doubt = f", {printable(candidate.name)}, is not named like an ECG lead"
+    elif content.counts(values) or content.is_digital(values):
+        doubt = " looks like a counter or a digital input"
+    elif not named and rate_hz and content.is_unlike_ecg(values, rate_hz):
+        doubt = " does not look like an ECG"
+    else:
+        return
+    warn(
+        f"The only signal of {file_name}{doubt}. "
+        "If it is no ECG, its beats and classes mean nothing."
+    )
 
 
 def _choose_unnamed(
@@ -117,13 +143,12 @@ def _likeness(candidate: Candidate, fs: float | None) -> float:
         channel = candidate.peek()
     except EventsimError:  # One broken signal must not keep the others from being read.
         return 0.0
-    rate_hz = fs or channel.rate_hz
-    known = rate_hz is not None and limits.is_ecg_rate(rate_hz)
-    values = content.excerpt(channel, rate_hz if rate_hz and known else _STAND_IN_RATE_HZ)
-    if content.is_constant(values) or content.counts(values) or content.is_digital(values):
+    values, rate_hz = _excerpt(channel, fs)
+    kinds = (content.is_constant, content.counts, content.is_digital, content.is_pulse_train)
+    if any(is_of_kind(values) for is_of_kind in kinds):
         return 0.0
     # Without a usable rate the signal cannot be judged, and the rate is the fault to report.
-    return content.ecg_likeness(values, rate_hz) if rate_hz and known else content.LEAST_LIKENESS
+    return content.ecg_likeness(values, rate_hz) if rate_hz else content.LEAST_LIKENESS
 
 
 def _find(candidates: Sequence[Candidate], wanted: str, file_name: str) -> int:
@@ -160,15 +185,16 @@ def under_headings(
 ) -> list[Candidate]:
     """Candidates for columns, whose headings are shown only if they cannot be personal."""
     candidates = []
+    uses = Counter(heading for heading, _ in titled)
     for position, (heading, peek) in enumerate(titled):
         name = headings.name_and_unit(heading)[0]
         # `A2 (ECG)` answers to each of its parts.
         parts = [part.strip() for part in re.split(r"[()]", name) if part.strip()]
         aliases = (name, heading, *parts)
-        wanted = request.lead or ""
+        wanted, shared = request.lead or "", uses[heading] > 1 and not headings.is_ecg(name)
         if wanted and not wanted.isdecimal() and wanted.casefold() == name.casefold():
             name = wanted
-        elif not name or not headings.is_impersonal(name):
+        elif not name or not headings.is_impersonal(name) or shared:
             hidden = f"signal {position}" + (" (ECG)" if headings.is_ecg(name) else "")
             lone = len(titled) == 1 and not headings.is_other_signal(name)
             name = lone_name or "ECG" if lone else hidden

@@ -60,6 +60,13 @@ def test_a_packed_file(write, clean, ecg, signal_of, name, tmp_path, monkeypatch
     assert list(scratch.iterdir()) == []
 
 
+@pytest.mark.parametrize("name", ["ecg.csv", "electrocardiograms/a.csv"])
+def test_of_several_files_the_ecg_is_taken(write, clean, name):
+    with pytest.warns(EventsimWarning, match="Of 2 files in a.zip"):
+        recording = open_recording(write(zipped({"hr.csv": "60\n" * 9999, name: clean}), "a.zip"))
+    assert recording.lead == "II"
+
+
 def test_a_zipped_wfdb_record_keeps_its_labels(tmp_path, write, ecg, signal_of):
     wfdb.wrsamp("r", 360, ["mV"], ["II"], ecg[:, None], fmt=["16"], write_dir=str(tmp_path))
     wfdb.wrann("r", "atr", np.array([9, 99]), ["N", "V"], write_dir=str(tmp_path))
@@ -121,6 +128,7 @@ SHEETS = {
         ["time_s", "II_mV"],
         *([k / 360, str(x).replace(".", ",")] for k, x in enumerate(v)),
     ],
+    "in rows": lambda v: [["time_s", *(k / 360 for k in range(len(v)))], ["II_mV", *v]],
     "all in one column": lambda v: [
         ["time_s,II_mV"],
         *([f"{k / 360},{x}"] for k, x in enumerate(v)),
@@ -140,6 +148,12 @@ def test_of_two_long_sheets_one_is_named(write, ecg):
     content = workbook(SHEETS["plain"](ecg[:900]), SHEETS["plain"](ecg))
     with pytest.warns(EventsimWarning, match="sheet 2 is used"):
         assert open_recording(write(content, "a.xlsx")).length == len(ecg)
+
+
+def test_a_sheet_that_says_ecg_outranks_a_longer_one(write, ecg):
+    motion = [["time_s", "acc"], *([k, k % 7] for k in range(999))]
+    content = workbook(motion, [["ECG, resting"], *SHEETS["plain"](ecg[:900])])
+    assert open_recording(write(content, "a.xlsx")).length == 900
 
 
 LINES = {
@@ -162,10 +176,22 @@ def test_all_samples_on_one_line(write, ecg, signal_of, layout, repeats):
     assert np.array_equal(signal_of(open_recording(path, fs=360, unit="mV")), values)
 
 
+def test_a_line_for_each_signal(write, table, ecg, signal_of):
+    recording = open_recording(
+        write(table(*zip(np.arange(len(ecg)) / 360, ecg, strict=True))), unit="mV"
+    )
+    assert recording.rate_hz == 360
+    assert np.array_equal(signal_of(recording), ecg)
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
-    [("0.5 " * 300 + "oops 0.5", "Value 301 "), ("-0,395,0,015," * 99, "decimal marks")],
-    ids=range(2),
+    [
+        ("0.5 " * 300 + "oops 0.5", "Value 301 "),
+        ("-0,395,0,015," * 99, "decimal marks"),
+        ("0.5 " * 300 + "\n" + "0.5 " * 250, "differ in length"),
+    ],
+    ids=range(3),
 )
 def test_a_line_that_is_not_all_samples(write, line, message):
     with pytest.raises(EventsimError, match=message):

@@ -49,6 +49,19 @@ def test_dropped_rows_are_bridged_too(write, table, long_ecg):
     assert np.array_equal(counts[kept], np.rint(long_ecg * 200)[kept])
 
 
+def test_rows_dropped_too_often_to_stand_out(write, table, long_ecg, signal_of):
+    kept = np.random.default_rng(0).random(len(ROWS)) > 0.03
+    recording = open_recording(write(HEADINGS + table((ROWS[kept] / 360).round(4), long_ecg[kept])))
+    assert recording.rate_hz == 360
+    assert np.array_equal(signal_of(recording), np.where(kept, long_ecg, np.nan), equal_nan=True)
+
+
+def test_scattered_blank_rows_are_counted(write, long_ecg):
+    text = "".join("\n" if row % 700 == 9 else f"{v}\n" for row, v in enumerate(long_ecg))
+    with pytest.warns(EventsimWarning, match="blank rows in 11 places"):
+        open_recording(write(text), fs=360, unit="mV")
+
+
 def arrival(packet, late):
     """The rows, with each packet in `late` held back by so many others."""
     number = (ROWS // packet).astype(float)
@@ -79,6 +92,22 @@ def test_swapped_packets_read_as_the_clean_file(write, table, long_ecg, signal_o
     with pytest.warns(EventsimWarning, match="360 rows .* out of order"):
         recording = open_recording(write(HEADINGS + table(stamps[order], long_ecg[order])))
     assert recording.rate_hz == 360
+    assert np.array_equal(signal_of(recording), long_ecg)
+
+
+@pytest.mark.parametrize("headings", ["", HEADINGS])
+def test_every_packet_may_be_out_of_place(write, table, long_ecg, signal_of, headings):
+    delays = np.random.default_rng(0).normal(0, 2, 720)
+    order = np.argsort(ROWS // 10 + delays[ROWS // 10], kind="stable")
+    path = write(headings + table(ROWS[order] / 360, long_ecg[order]))
+    with pytest.warns(EventsimWarning, match="out of order"):
+        assert np.array_equal(signal_of(open_recording(path, unit="mV")), long_ecg)
+
+
+def test_a_packet_that_arrives_twice(write, table, long_ecg, signal_of):
+    rows = np.r_[:2000, 1980:5000, 4940:4960, 5000:7200]
+    with pytest.warns(EventsimWarning, match="40 rows .* repeat earlier ones"):
+        recording = open_recording(write(HEADINGS + table(rows / 360, long_ecg[rows])))
     assert np.array_equal(signal_of(recording), long_ecg)
 
 
@@ -123,6 +152,24 @@ def test_a_clock_that_comes_back_adds_no_time(write, table, long_ecg, signal_of,
     assert np.array_equal(signal_of(recording), long_ecg)
 
 
+OFFSETS = {
+    "three levels": np.array([0, 180, 70])[ROWS // 400 % 3],
+    "long steps": np.array([0, 3600, 7200])[ROWS // 700 % 3],
+    "not back at the end": ROWS // 2000 % 2 * 100,
+    "every few rows": ROWS // 50 % 2 * 36.4,
+    "fast, and often set right": ROWS % 900 * 0.002,
+}
+
+
+@pytest.mark.parametrize("offsets", OFFSETS)
+def test_other_clocks_that_come_back(write, table, long_ecg, signal_of, offsets):
+    path = write(HEADINGS + table((ROWS + OFFSETS[offsets]) / 360, long_ecg))
+    with warnings.catch_warnings(action="ignore", category=EventsimWarning):
+        recording = open_recording(path)
+    assert recording.rate_hz == 360
+    assert np.array_equal(signal_of(recording), long_ecg)
+
+
 def test_a_clock_that_wanders_does_not_drift(write, table, long_ecg, signal_of):
     offsets = np.random.default_rng(0).integers(-100, 100, 20) * (np.arange(20) % 19 > 0)
     stamps = (ROWS + offsets[ROWS // 360]) / 360
@@ -134,7 +181,12 @@ def test_a_clock_that_wanders_does_not_drift(write, table, long_ecg, signal_of):
 
 @pytest.mark.parametrize(
     ("heading", "stamps", "options"),
-    [("time_us", (ROWS * 2500 + 2**32 - 9_000_000) % 2**32, {}), ("n", ROWS % 1024, {"fs": 400})],
+    [
+        ("time_us", (ROWS * 2500 + 2**32 - 9_000_000) % 2**32, {}),
+        ("time_us", (ROWS // 16 * 40_000 + 2**32 - 9_000_000) % 2**32, {}),
+        ("seconds", (ROWS / 400 + 50).round(4) % 60, {}),
+        *(("n", ROWS % top, {"fs": 400}) for top in (1000, 1024)),
+    ],
 )
 def test_a_clock_that_wraps_goes_on(write, table, long_ecg, signal_of, heading, stamps, options):
     recording = open_recording(write(f"{heading},ecg_mV\n" + table(stamps, long_ecg)), **options)

@@ -31,6 +31,7 @@ NOT_ECG = NO_SIGNAL | {
     "knocks": NOISE / 100 + (SECONDS % 7 < 0.03),
     "heart rate": np.rint(70 + 5 * NOISE[ROWS // 360]),
 }
+SYNC = 1000 * (SECONDS % 1 < 0.08) + np.rint(2 * NOISE)
 MUSCLE = NOISE * (0.05 + (SECONDS % 1.5 < 0.3))
 
 
@@ -41,10 +42,11 @@ def edf_of(write, **signals):
     return write(edf.to_bytes(), "a.edf")
 
 
-@pytest.mark.parametrize("other", [*NOT_ECG, "muscle"])
+@pytest.mark.parametrize("other", [*NOT_ECG, "muscle", "sync"])
 @pytest.mark.parametrize("kind", ["text", "npy", "json"])
 def test_without_names_the_ecg_is_found(write, tmp_path, table, long_ecg, signal_of, other, kind):
-    columns = np.array([np.zeros(len(ROWS)), NOT_ECG.get(other, MUSCLE), long_ecg, NOISE])
+    decoy = (NOT_ECG | {"muscle": MUSCLE, "sync": SYNC})[other]
+    columns = np.array([np.zeros(len(ROWS)), decoy, long_ecg, NOISE])
     if kind == "npy":
         np.save(path := tmp_path / "a.npy", columns)
     else:
@@ -74,6 +76,32 @@ def test_a_counter_that_is_named_like_a_lead(write, table, long_ecg, signal_of, 
         assert np.array_equal(signal_of(open_recording(path, fs=360, unit="mV")), long_ecg)
 
 
+@pytest.mark.parametrize(
+    ("heading", "other", "doubt"),
+    [
+        ("", "pulse", "does not look like an ECG"),
+        ("", "digital", "looks like a counter or a digital input"),
+        ("t,ecg\n", "byte counter", "looks like a counter or a digital input"),
+        ("t,ppgGreen\n", "pulse", "is not named like an ECG lead"),
+    ],
+)
+def test_a_doubtful_lone_signal_draws_a_warning(write, table, heading, other, doubt):
+    with pytest.warns(EventsimWarning) as caught:
+        open_recording(write(heading + table(SECONDS, NOT_ECG[other])), unit="mV")
+    assert doubt in str(caught[0].message)
+
+
+def test_a_flat_lead_gives_way_to_a_live_one(write, table, long_ecg):
+    path = write("ECG1,ECG2\n" + table(NOT_ECG["constant"], long_ecg))
+    with pytest.warns(EventsimWarning, match="ECG1 of ecg.csv is flat, so ECG2 is used"):
+        assert open_recording(path, fs=360, unit="mV").lead == "ECG2"
+
+
+def test_a_packet_number_gives_no_rate(write, table, long_ecg):
+    with pytest.raises(EventsimError, match="does not state its sampling rate"):
+        open_recording(write("seq,ecg_mV\n" + table(ROWS // 20, long_ecg)))
+
+
 def test_a_time_without_a_heading_may_come_last(write, table, long_ecg, signal_of):
     recording = open_recording(write(table(long_ecg, SECONDS)), unit="mV")
     assert recording.rate_hz == 360
@@ -85,7 +113,7 @@ def test_edf_signals_are_told_apart_by_content(write, long_ecg):
         assert open_recording(edf_of(write, Ch1=NOT_ECG["pulse"], Ch2=long_ecg)).lead == "Ch2"
 
 
-@pytest.mark.parametrize("name", ["Fp1", "PPG", "EEG lead Cz", "Pleth"])
+@pytest.mark.parametrize("name", ["Fp1", "PPG", "EEG lead Cz", "Pleth", "IR"])
 def test_a_lone_signal_that_is_named_as_something_else(write, table, long_ecg, name):
     for path in (edf_of(write, **{name: long_ecg}), write(f"t,{name}\n{table(SECONDS, long_ecg)}")):
         with pytest.warns(EventsimWarning, match=f"{name}, is not named like an ECG lead"):
@@ -122,6 +150,8 @@ TITLES = [
     {"a": {"sampling rate": 360, "column": ["nSeq", "DI"]}}
     | {"b": {"sampling rate": 360, "column": ["CH1", "CH2"], "sensor": ["EMG", "ECG"]}},
     {"fs": 360, "columns": ["nSeq", "DI", "EMG", "CH2 (ECG)"]},
+    {"a": {"b": {"samplingRate": "360 Hz", "columnNames": ["nSeq", "DI", "EMG", "CH2 (ECG)"]}}},
+    {"fs": 360, "channels": [{"name": name} for name in ("nSeq", "DI", "EMG", "CH2 (ECG)")]},
 ]
 
 
@@ -145,12 +175,29 @@ def test_a_title_in_json_names_the_columns(write, table, long_ecg, signal_of, ti
         "time\tECG (range 10 V)",
         "time\tECG ±5 V",
         "Amplifier\t10 V",
+        "time\tECG 3.3 V",
+        "time\tECG [5V]",
     ],
 )
 def test_an_amplifiers_range_is_not_the_unit(write, table, ecg, signal_of, titles):
     path = write(f"{titles}\n" + table(SECONDS[: len(ecg)], ecg, separator="\t"))
     with pytest.warns(EventsimWarning, match="suggests mV"):
         assert np.array_equal(signal_of(open_recording(path)), ecg)
+
+
+def test_a_title_in_json_gives_the_unit(write, table, ecg, signal_of):
+    path = write('{"fs": 360, "unit": "uV", "lowpass_hz": 40}\necg\n' + table(1000 * ecg))
+    assert np.allclose(signal_of(open_recording(path)), ecg)
+
+
+@pytest.mark.parametrize("times", [[], [SECONDS / 60]])
+def test_channels_and_units_listed_in_pairs(write, table, long_ecg, signal_of, times):
+    titles = "a.acq\n2.777778 msec/sample\n2 channels\nPulse\nVolts\nECG (.05 - 150 Hz)\nmV\n"
+    titles += "min\t" * len(times) + "CH1\tCH2\t\n" + "\t" * len(times) + "7200\t7200\t\n"
+    rows = table(*times, NOT_ECG["pulse"], long_ecg, separator="\t")
+    recording = open_recording(write(titles + rows))
+    assert recording.rate_hz == pytest.approx(360)
+    assert np.array_equal(signal_of(recording), long_ecg)
 
 
 def test_channels_and_units_listed_by_key(write, table, long_ecg, signal_of):

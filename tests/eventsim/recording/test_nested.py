@@ -64,6 +64,20 @@ JSON = {
     "leads in turn": lambda v: [
         {"time": k / 360, "lead": n, "mV": s * x} for k, x in enumerate(v) for n, s in LEADS
     ],
+    "under their times": lambda v: {"ecg_mV": {iso(k): x for k, x in enumerate(v)}},
+    "under their seconds": lambda v: {"ecg_mV": {str(k / 360): x for k, x in enumerate(v)}},
+    "bare packets": lambda v: {"fs": 360, "ecg_mV": [p for _, p in packets(v)]},
+    "a header, then samples": lambda v: [{"fs": 360, "unit": "mV"}, *({"ecg": x} for x in v)],
+    "sensors in turn": lambda v: [
+        message
+        for k, p in packets(v)
+        for message in ({"ecg": {"time": k / 360, "unit": "mV", "samples": p}}, {"hr": {"bpm": 60}})
+    ],
+    "packets among events": lambda v: [
+        message
+        for k, p in packets(v)
+        for message in ({"time": k / 360, "ecg_mV": p}, {"time": k / 360, "battery": 90})
+    ],
     "other sensors": lambda v: {
         "acc": {"fs": 200, "unit": "V", "values": v[::-1]},
         "ecg": {"fs": 360, "unit": "mV", "values": v},
@@ -103,6 +117,11 @@ def test_several_recordings_are_not_joined(write, ecg, signal_of):
     assert np.array_equal(signal_of(open_recording(path, lead=1)), -ecg)
 
 
+def test_a_heart_rate_is_not_the_sampling_rate(write, ecg):
+    with pytest.raises(EventsimError, match="does not state its sampling rate"):
+        open_recording(write(json.dumps({"rate": 72, "ecg": ecg.tolist()}), "a.json"))
+
+
 def test_a_key_that_is_a_name_is_not_shown(write, ecg):
     path = write(json.dumps({"Ann Other": ecg.tolist(), "name": "Ann"}), "a.json")
     assert open_recording(path, fs=360, unit="mV").lead == "ECG"
@@ -135,6 +154,10 @@ ARRAYS = {
         "labels": ["V1", "II"],
         "units": ["uV", "mV"],
         "Fs": np.int16(360),
+    },
+    "a rate for each": lambda v: {
+        **{"fs_ppg": 125, "ppg_unit": "V", "ppg": v[::2]},
+        **{"ecgFs": 360, "ecg_unit": "mV", "ecg": v},
     },
     "beside peaks": lambda v: {"peaks": np.arange(8), "x_mV": v.astype(np.float32), "dt": 1 / 360},
 }

@@ -209,8 +209,8 @@ def test_a_heading_that_is_not_shown_can_still_be_asked_for(write, ecg, signal_o
         (lambda t: ("0.1," * 187 + "0\n") * 9, "a beat already cut out"),
         (lambda t: "", "is empty"),
         (lambda t: b"PK\x03\x04" + bytes(100), "damaged or not a zip file"),
-        (lambda t: ("0.1," * 20_000 + "\n") * 2, "limit of 65536 characters"),
-        (lambda t: ("0.1," * 2000 + "\n") * 3, "limit of 1024"),
+        (lambda t: ("0.1," * 20_000 + "\n") * 20, "limit of 65536 characters"),
+        (lambda t: ("0.1," * 2000 + "\n") * 30, "limit of 1024"),
     ],
 )
 def test_refusals_name_the_cause(write, clean, spoil, message):

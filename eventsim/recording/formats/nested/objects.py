@@ -1,5 +1,6 @@
 """A list of objects that are samples, or packets of samples, as one list for each key."""
 
+from collections import Counter
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -23,17 +24,47 @@ def columns_of(objects: list[dict[str, Any]], path: Path) -> Columns | None:
     """None if the objects are something else, such as one for each lead."""
     keys = list(dict.fromkeys(chain.from_iterable(objects)))
     limits.check_channels(path, len(keys))
+    if kinds := _kinds_apart(objects):
+        return kinds
+    objects = _packets_alone(objects)
     columns = {key: [each.get(key) for each in objects] for key in keys}
     if key := next((key for key in keys if _names_leads(key, columns[key])), None):
         names = dict.fromkeys(map(str, columns[key]))
         if len(names) == len(objects):
             return None
         return {name: [each for each in objects if each[key] == name] for name in names}
+    if len(keys) == 1 and all(type(value) is dict for value in columns[keys[0]]):
+        return columns  # Each only wraps another.
     if sizes := _packet_sizes(columns):
         columns = {key: _unpacked(key, column, sizes) for key, column in columns.items()}
     elif len(objects) < facts.LEAST_SAMPLES:
         return None
     return {key: _folded(key, column, path) for key, column in columns.items()}
+
+
+def _kinds_apart(objects: list[dict[str, Any]]) -> Columns | None:
+    """Kinds of object that share no key, such as a header and the messages of two sensors."""
+    kinds = dict.fromkeys(map(frozenset, objects))
+    keys = [key for kind in kinds for key in kind]
+    if len(kinds) < 2 or not all(kinds) or len(keys) > len(set(keys)):
+        return None
+    apart: Columns = {}
+    for number, kind in enumerate(kinds):
+        alike = [each for each in objects if each.keys() == kind]
+        apart |= alike[0] if len(alike) == 1 else {str(number): alike}
+    return apart
+
+
+def _packets_alone(objects: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Without the other messages that a log has among its packets of samples."""
+    sizes: Counter[str] = Counter()
+    for each in objects[:1000]:
+        sizes.update({key: len(value) for key, value in each.items() if type(value) is list})
+    key = max(sizes, key=lambda key: (headings.says_ecg(key), sizes[key]), default="")
+    packets = [each for each in objects if type(each.get(key)) is list] if sizes else []
+    return (
+        packets if len(packets) >= _LEAST_PACKETS and sizes[key] > len(objects[:1000]) else objects
+    )
 
 
 def _names_leads(key: str, column: list[Any]) -> bool:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,10 +17,12 @@ from eventsim.recording.formats.nested.facts import LEAST_SAMPLES, Facts
 from eventsim.recording.formats.nested.objects import columns_of
 from eventsim.recording.formats.series import Series, read_series
 from eventsim.recording.formats.text.cells import ONE_COLUMN, Dialect
-from eventsim.recording.inference import headings
+from eventsim.recording.inference import content, headings
 from eventsim.recording.recording import read_array
 
 _SPELT = Dialect(ONE_COLUMN)
+#: Fewer lists of one length may be the leads of an ECG.
+_LEAST_BARE_PACKETS = 20
 
 
 class _Place(NamedTuple):
@@ -51,8 +54,11 @@ def read_tree(tree: Any, request: Request, path: Path) -> Channel:
 
 def _walk(node: Any, place: _Place) -> Iterator[Series]:
     node = _plain(node)
-    if isinstance(node, dict) and len(node) >= LEAST_SAMPLES and all(map(str.isdecimal, node)):
-        yield from _walk_list(list(node.values()), place)  # pandas writes a column by row number.
+    if isinstance(node, dict) and (keys := _numbered(node)) is not None:
+        yield from _walk_list(list(node.values()), place)
+        if np.median(np.diff(keys)) != 1:  # Otherwise they are row numbers.
+            of_day, read = ":" in next(iter(node)), partial(read_array, keys)
+            yield Series("time", len(keys), read, of_day=of_day, place=place.keys)
     elif isinstance(node, dict):
         level = _facts_of(node, place)
         for key, value in node.items():
@@ -66,10 +72,33 @@ def _walk(node: Any, place: _Place) -> Iterator[Series]:
         yield from _walk_list(node, place)
 
 
+def _numbered(node: dict[str, Any]) -> np.ndarray | None:
+    """The keys of an object whose values stand under their row numbers or their times."""
+    if len(node) < LEAST_SAMPLES:
+        return None
+    keys = np.array([_SPELT.value(key) for key in node], np.float64)
+    return keys if (np.abs(keys) < 1e30).all() else None
+
+
+def _joined(lists: list[list[Any]]) -> list[Any] | None:
+    """The one signal that these are the packets of, if they are."""
+    width = len(lists[0])
+    if len(lists) < _LEAST_BARE_PACKETS or width < 8 or len(lists[-1]) > width:
+        return None
+    if set(map(len, lists[:-1])) != {width}:
+        return None
+    opening = lists[:-1][: max(100_000 // width, _LEAST_BARE_PACKETS)]
+    if set(map(type, chain.from_iterable(opening))) != {float}:
+        return None
+    return list(chain.from_iterable(lists)) if content.runs_on(np.array(opening)) else None
+
+
 def _walk_list(items: list[Any], place: _Place) -> Iterator[Series]:
     kinds = set(map(type, items)) - {type(None)}
     if kinds == {dict} and (columns := columns_of([item or {} for item in items], place.path)):
         yield from _walk(columns, place)
+    elif set(map(type, items)) == {list} and (joined := _joined(items)):
+        yield from _series(joined, place)
     elif set(map(type, items)) == {list} and len(widths := set(map(len, items))) == 1:
         if len(items) >= max(widths.pop(), LEAST_SAMPLES):
             yield from _rows(items, place)
@@ -141,8 +170,9 @@ def _series(values: Any, place: _Place, index: int = 0, count: int = 1) -> Itera
         if (values := _numbers(values, place)) is None:
             return
     name = _name(place, index, count)
-    read, unit = partial(read_array, values), facts.unit(place.facts, index, count)
-    yield Series(name, len(values), read, facts.rate_hz(place.facts), unit, of_day, place.keys)
+    asked = place.facts, name, index, count
+    rate_hz, unit = facts.rate_hz(*asked), facts.unit(*asked)
+    yield Series(name, len(values), partial(read_array, values), rate_hz, unit, of_day, place.keys)
 
 
 def _numbers(values: list[Any], place: _Place) -> np.ndarray | None:

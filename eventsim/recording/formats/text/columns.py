@@ -5,10 +5,17 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
+
 from eventsim.errors import EventsimError
 from eventsim.recording.formats.text.cells import BLANKS, Dialect
-from eventsim.recording.formats.text.titles import described_headings, is_setting, listed_headings
-from eventsim.recording.inference import headings
+from eventsim.recording.formats.text.titles import (
+    described_headings,
+    is_setting,
+    listed_headings,
+    paired_headings,
+)
+from eventsim.recording.inference import content, headings
 
 
 @dataclass(frozen=True)
@@ -26,15 +33,14 @@ class Column:
     @property
     def rises(self) -> bool:
         """Whether it climbs as only a clock or a counter does."""
-        steps = [b - a for a, b in pairwise(self.values or []) if b != a]
-        return bool(steps) and sum(step > 0 for step in steps) >= 0.97 * len(steps)
+        return content.climbs(np.array(self.values or []))
 
     @property
     def is_time(self) -> bool:
         """By its cells, or by its heading unless it goes up and down like a signal."""
         rising = [b > a for a, b in pairwise(self.values or []) if b != a]
         wavers = min(rising.count(True), rising.count(False)) > max(10, len(rising) / 4)
-        return self.is_clock or (headings.is_time(self.heading) and not wavers)
+        return self.is_clock or (headings.is_time(self.heading) and (self.rises or not wavers))
 
 
 def column_of(dialect: Dialect, rows: list[list[str]], index: int) -> Column:
@@ -56,6 +62,9 @@ def headings_of(
     if len(described) not in (width, filled_width):
         keyed = [row[:filled_width] for row in rows if columns[0].rises]
         described = listed_headings(keyed, filled_width)
+    if not described and (paired := paired_headings(titles)):
+        # Before them may stand a time, under a heading such as `min`.
+        described = {0: paired, 1: [*rows[-1][:1], *paired]}.get(filled_width - len(paired), [])
     if described:
         return described + [""] * (width - len(described))
     rows = [row for row in rows if any(cell.strip("-=") for cell in row) and not is_setting(row)]

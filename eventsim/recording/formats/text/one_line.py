@@ -1,8 +1,9 @@
-"""Text with all its samples on one line, as a serial log or a saved row vector has them."""
+"""Text with all the samples of a signal on one line, as in a serial log or a saved row vector."""
 
 import re
 from collections.abc import Iterator
 from functools import partial
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -10,16 +11,16 @@ import numpy as np
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
 from eventsim.recording.channel import Channel, Request
+from eventsim.recording.formats.series import Series, read_series
 from eventsim.recording.formats.text import titles
 from eventsim.recording.formats.text.cells import BLANKS, Dialect
 from eventsim.recording.formats.text.lines import read_text_start
-from eventsim.recording.inference.leads import choose_lead, under_headings
 from eventsim.recording.recording import read_array
 
-#: A line of this many numbers, with no other like it, is a signal and not a row of a table.
+#: A line of this many numbers, with few others like it, is a signal and not a row of a table.
 _LEAST_SAMPLES = 200
 _HEAD_CHARS = _BLOCK_CHARS = 1 << 18
-_MOST_OTHER_LINES = 100
+_MOST_SIGNALS, _MOST_OTHER_LINES = 16, 100
 _FIRST_SAMPLE = re.compile(r"(?<![^\s,;|\[(:=])[\"']?[-+]?\.?\d[-+.\deE]*[\"']?[\s,;|]")
 
 
@@ -30,31 +31,36 @@ def read_one_line(path: Path, request: Request) -> Channel | None:
     limits.check_size(path, limits.MAX_DOCUMENT_BYTES, "Write one sample a row.")
     if (parts := _split(read_text_start(path))) is None:
         return None
-    others, line = parts
+    others, lines = parts
+    found = [_series(path, line, others) for line in lines]
+    if len({series.length for series in found}) > 1:
+        raise EventsimError(
+            f"The lines of samples in {path.name} differ in length, so they are not one a signal. "
+            "If they continue each other, join them into one line."
+        )
+    return read_series(found, request, path.name, titles.stated_lead(others))
+
+
+def _series(path: Path, line: str, others: list[str]) -> Series:
     start = _FIRST_SAMPLE.search(line, 0, 1000)
     heading = line[: start.start() if start else 0]
     line = line[len(heading) :].rstrip(" \t,;|])")
     values = np.concatenate(list(_numbers(path, line, Dialect(_separator(line[:_BLOCK_CHARS])))))
-
-    rate_hz = titles.stated_rate_hz(others)
     heading = heading.strip(" \t,;|[(:=\"'")
-    unit = titles.stated_unit([*others, heading])
-    channel = Channel("", rate_hz, unit, len(values), partial(read_array, values))
-    candidates = under_headings([(heading, lambda: channel)], request, titles.stated_lead(others))
-    name = candidates[choose_lead(candidates, request, path.name)].name
-    return Channel(name, rate_hz, unit, channel.length, channel.read)
+    rate_hz, unit = titles.stated_rate_hz(others), titles.stated_unit([*others, heading])
+    return Series(heading, len(values), partial(read_array, values), rate_hz, unit)
 
 
-def _split(text: str) -> tuple[list[str], str] | None:
-    """The titles and the line of samples, if there is just one such line."""
+def _split(text: str) -> tuple[list[str], list[str]] | None:
+    """The titles and the lines of samples, if there are few of each."""
     lines = text.strip().split("\n", _MOST_OTHER_LINES)
     if len(lines) > _MOST_OTHER_LINES:
         return None
-    long = [index for index, line in enumerate(lines) if _is_samples(line[:_BLOCK_CHARS])]
-    if len(long) != 1:
+    long = [_is_samples(line[:_BLOCK_CHARS]) for line in lines]
+    if not 0 < sum(long) <= _MOST_SIGNALS:
         return None
-    line = lines.pop(long[0])
-    return lines, line
+    others = [line for line, is_long in zip(lines, long, strict=True) if not is_long]
+    return others, list(compress(lines, long))
 
 
 def _is_samples(line: str) -> bool:

@@ -18,6 +18,8 @@ from eventsim.recording.inference.leads import choose_lead, under_headings
 from eventsim.recording.inference.timing import Stamps, stamped_rate_hz, timed
 from eventsim.recording.recording import read_array
 
+_PEEKED_ROWS = 10_000
+
 
 def read_text(path: Path, request: Request) -> Channel:
     limits.check_size(path, limits.MAX_TEXT_BYTES, "Split it, or convert it to WFDB or EDF.")
@@ -40,15 +42,19 @@ def read_text(path: Path, request: Request) -> Channel:
         column = table.columns[clocks[0]]
         return Stamps(values[:, -1], column.heading, column.is_clock)
 
+    def rate_of(values: np.ndarray) -> float | None:
+        return (stamped_rate_hz(stamps(values)) if clocks else None) or stated_hz
+
     @cache
     def opening() -> tuple[np.ndarray, float | None]:
         values = read_opening(table, [*signals, *clocks[:1]])
-        return values, (stamped_rate_hz(stamps(values)) if clocks else None) or stated_hz
+        return values, rate_of(values)
 
     def peek(position: int) -> Channel:
         # A signal that is sure to be used is read once, whole.
         if len(signals) == 1 or headings.says_ecg(table.columns[signals[position]].heading):
-            values, rate_hz = whole(signals[position])[:, 0], stated_hz
+            table_values = whole(signals[position])
+            values, rate_hz = table_values[:, 0], rate_of(table_values[:_PEEKED_ROWS])
         else:
             values, rate_hz = opening()[0][:, position], opening()[1]
         return Channel("", rate_hz, None, len(values), partial(read_array, values))

@@ -19,6 +19,7 @@ from eventsim.recording.formats.text.columns import (
     is_unit_row,
 )
 from eventsim.recording.formats.text.lines import line_blocks
+from eventsim.recording.formats.text.titles import paired_headings
 from eventsim.recording.inference import headings
 
 _HEAD_LINES = 4 * limits.MAX_TITLE_ROWS
@@ -92,6 +93,8 @@ def find_table(path: Path) -> Table:
     if first >= 2 and _is_damaged_first_row(head[first - 2], head[first - 1], dialect, columns):
         first -= 1
     names = headings_of(path, head[:first], dialect, columns)
+    if paired_headings(head[:first]) and _is_row_of_lengths(dialect.split(head[first])):
+        first += 1
     if not any(names) and any(map(is_fraction_of, columns[1:], columns)):
         raise EventsimError(
             f"The numbers in {path.name} were split at their decimal commas, as a spreadsheet "
@@ -100,6 +103,11 @@ def find_table(path: Path) -> Table:
     columns += [Column("", [], [])] * (len(names) - width)
     named = [Column(name, c.cells, c.values) for name, c in zip(names, columns, strict=True)]
     return Table(path, dialect, head[:first], named)
+
+
+def _is_row_of_lengths(row: list[str]) -> bool:
+    """AcqKnowledge gives each signal's number of samples under its heading."""
+    return all(cell.isdecimal() and len(cell) > 2 for cell in row if cell)
 
 
 def _no_table(path: Path) -> EventsimError:

@@ -12,6 +12,9 @@ from eventsim.recording.inference.units import parse_unit
 _NUMBER = r"(?<![\d.])(\d{1,5}(?:[.,]\d+)?)"
 _KILO = r"[\s,;\"]{0,4}(k?)"
 _RATE = re.compile(_NUMBER + _KILO + r"(?:hz|hertz|sps|samples?/s|ヘルツ|赫兹|гц)")
+#: An amplifier's pass band, as in `ECG (.05 - 150 Hz)`.
+_BAND = re.compile(r"[.,]\d{1,3} ?(?:hz)? ?(?:-|to) ?\d{1,5} ?k?hz")
+_PER_SAMPLE = re.compile(r"^" + _NUMBER + r" ?(\w{1,12})/sample")
 _NAMED_RATE = re.compile(
     r"(?:sampl\w{1,3}[ _]?(?:rate|freq)|\bfs\b|abtast)\D{0,24}" + _NUMBER + _KILO
 )
@@ -42,23 +45,32 @@ def is_setting(cells: Sequence[str]) -> bool:
 def stated_rate_hz(titles: Sequence[str]) -> float | None:
     """The sampling rate, if the title rows give exactly one."""
     described = {
-        float(rate)
+        rate
         for device in _devices(titles)
-        for key, rate in device.items()
-        if headings.is_rate(key) and type(rate) is float
+        for key, value in device.items()
+        if headings.is_rate(key) and (rate := hertz_of(value))
     }
     if len(described) == 1:
         return described.pop()
-    lines = [line for title in titles if not _OTHER_RATE.search(line := title.casefold())]
+    lines = [_BAND.sub("", title.casefold()) for title in titles]
+    lines = [line for line in lines if not _OTHER_RATE.search(line)]
     for pattern in (_NAMED_RATE, _RATE):
         rates = {_hertz(*found.groups()) for line in lines if (found := pattern.search(line))}
         if len(rates) == 1:
             return rates.pop()
-    for found in filter(None, map(_INTERVAL.search, lines)):
+    for found in filter(None, (_INTERVAL.search(s) or _PER_SAMPLE.search(s) for s in lines)):
         interval = float(found[1].replace(",", ".")) * (headings.time_unit_s(found[2]) or 0)
         if interval > 1e-9:
             return round(1 / interval, 6)
     return None
+
+
+def hertz_of(value: Any) -> float | None:
+    """The rate that a key's value gives, as a number or as text such as `2 kHz`."""
+    if isinstance(value, str):
+        found = re.search(_NUMBER + _KILO, value[:80].casefold())
+        return _hertz(*found.groups()) if found else None
+    return float(value) if type(value) in (int, float) and 1e-30 < value < 1e30 else None
 
 
 def _hertz(number: str, kilo: str) -> float:
@@ -78,6 +90,8 @@ def stated_unit(titles: Sequence[str]) -> str | None:
     units = {parse_unit(word) for row in keyed for word in row}
     # Without such a key, a closing V may be an initial.
     units |= {parse_unit(row[-1]) for row in rows if row and row[-1] != "v"}
+    described = (item for device in _devices(titles) for item in device.items())
+    units |= {parse_unit(str(value)) for key, value in described if headings.is_unit_key(key)}
     units.discard(None)
     return units.pop() if len(units) == 1 else None
 
@@ -97,11 +111,22 @@ def listed_headings(rows: Sequence[list[str]], width: int) -> list[str]:
     return ["", *_with_units(by_key[keys[0]], units)]
 
 
+def paired_headings(titles: Sequence[str]) -> list[str]:
+    """The signals under a title such as `2 channels`: each has a row for its name and its unit."""
+    rows = [title.strip(" \t,;") for title in titles]
+    for at, row in enumerate(rows, 1):
+        if found := re.fullmatch(r"(\d{1,4}) channels?", row):
+            pairs = rows[at : at + 2 * int(found[1])]
+            if len(pairs) == 2 * int(found[1]) and any(map(parse_unit, pairs[1::2])):
+                return _with_units(pairs[::2], pairs[1::2])
+    return []
+
+
 def described_headings(titles: Sequence[str]) -> list[str]:
     """The columns that a title in JSON lists, each with its sensor, as in `A2 (ECG)`."""
     found = []
     for device in _devices(titles):
-        columns = _strings(device, "column") or _strings(device, "channel")
+        columns = _strings(device, "column") or _strings(device, "channel") or _objects(device)
         sensors = _strings(device, "sensor")
         # Without labels, the sensors are those of the last columns.
         labels = _strings(device, "label") or columns[len(columns) - len(sensors) :]
@@ -129,12 +154,23 @@ def _strings(device: dict[str, Any], key: str) -> list[str]:
     return []
 
 
+def _objects(device: dict[str, Any]) -> list[str]:
+    """The headings of columns that are listed as objects with a name and perhaps a unit."""
+    listed = device.get("columns") or device.get("channels")
+    if not isinstance(listed, list) or not all(isinstance(each, dict) for each in listed):
+        return []
+    names = [str(each.get("name") or each.get("label") or "") for each in listed]
+    return _with_units(names, [str(each.get("unit") or each.get("units")) for each in listed])
+
+
 def _devices(titles: Sequence[str]) -> list[dict[str, Any]]:
-    """The objects in title lines of JSON, and those that lie directly in them."""
+    """The objects in title lines of JSON, and those that lie in them."""
     devices = []
     for title in titles:
         if "{" in title:
             with suppress(ValueError, RecursionError):
                 whole = json.JSONDecoder(parse_int=float).raw_decode(title, title.index("{"))[0]
-                devices += [whole, *(part for part in whole.values() if isinstance(part, dict))]
+                devices.append(whole)
+    for device in devices:  # The list grows as it is walked.
+        devices.extend(part for part in device.values() if isinstance(part, dict))
     return devices
