@@ -33,7 +33,7 @@ $(VENV)/.installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || { \
 		echo 'eventsim needs Python 3.11 or later. Name one, as in PYTHON=python3.12.' >&2; exit 2; }
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
-	$(INSTALL) -e .
+	$(INSTALL) -e '.[sim]'
 	touch $@
 
 $(VENV)/.installed-dev: $(VENV)/.installed

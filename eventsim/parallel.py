@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from eventsim.errors import EventsimError
+from eventsim.installation import install_extra
 from eventsim.progress import Progress
 
 Task = TypeVar("Task")
@@ -87,9 +88,7 @@ def _on_cluster(
     try:
         from distributed import Client, KilledWorker, as_completed
     except ImportError as error:
-        raise EventsimError(
-            "--scheduler needs Dask. Install it with: pip install 'ecg-eventsim[cluster]'"
-        ) from error
+        raise EventsimError(f"--scheduler needs Dask. {install_extra('cluster')}") from error
     try:
         client = Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError) as error:

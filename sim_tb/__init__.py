@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from eventsim.installation import check_no_clash
 from eventsim.lazy import lazy_names
 
 if TYPE_CHECKING:
@@ -19,5 +20,7 @@ else:
             "verification": ["Verification", "verify"],
         },
     )
+
+check_no_clash()
 
 __all__ = ["Run", "Streamed", "Verification", "run", "stream", "verify", "verify_lif"]

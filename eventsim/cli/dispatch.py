@@ -15,6 +15,7 @@ from typing import Any, NoReturn
 from eventsim import __version__
 from eventsim.cli.terminal import Outcome, Terminal
 from eventsim.errors import EventsimError
+from eventsim.installation import check_no_clash, cocotb_explained
 
 #: Modules of this package, each with a docstring, `add_arguments(parser)` and
 #: `run(arguments, terminal)`.
@@ -31,6 +32,7 @@ COMMANDS = (
     "sweep",
     "export",
 )
+_WITHOUT_HARDWARE = ("train", "classify", "evaluate", "sweep", "export")
 SUCCESS, CHECK_FAILED, BAD_INPUT = range(3)
 INTERRUPTED, PIPE_CLOSED = 130, 141
 _ALLOCATIONS_A_COLLECTION = 200_000
@@ -58,7 +60,7 @@ def make_parser(commands: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
         )
         module.add_arguments(command)
         command.add_argument("--json", action="store_true", help="print one JSON object")
-        command.set_defaults(run=module.run)
+        command.set_defaults(run=module.run, needs_hardware=name not in _WITHOUT_HARDWARE)
     return parser
 
 
@@ -107,9 +109,11 @@ def _answer(words: list[str]) -> int:
 
 
 def _run(arguments: argparse.Namespace, terminal: Terminal) -> Outcome:
+    if arguments.needs_hardware:
+        check_no_clash()
     try:
         # What libraries print must not get into the result.
-        with redirect_stdout(sys.stderr), terminal.attending():
+        with redirect_stdout(sys.stderr), terminal.attending(), cocotb_explained():
             return arguments.run(arguments, terminal)
     except BrokenPipeError:
         raise

@@ -10,6 +10,7 @@ from scipy.linalg import block_diag
 
 from eventsim.errors import EventsimError
 from eventsim.files import atomic_path
+from eventsim.installation import install_extra
 from eventsim.model.model import Model, load_model
 from eventsim.params.ecg import CLASSES
 from eventsim.params.formats import GAIN_FRACTION
@@ -32,7 +33,7 @@ def import_nir() -> ModuleType:
         import nir
     except ImportError as error:
         raise EventsimError(
-            "Export to NIR needs the extra `nir`. Install it with: pip install 'ecg-eventsim[nir]'"
+            f"Export to NIR needs the package nir. {install_extra('nir')}"
         ) from error
     return nir
 

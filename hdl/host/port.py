@@ -3,6 +3,7 @@
 from typing import Protocol
 
 from eventsim.errors import EventsimError
+from eventsim.installation import install_extra
 from hdl.chip.protocol import MAX_REQUEST_WORDS
 from hdl.registers.definition import WORD_BITS
 
@@ -28,9 +29,7 @@ def open_serial(device: str, baud: int) -> Port:
     try:
         import serial
     except ImportError as error:
-        raise EventsimError(
-            "A serial port needs pyserial. Install the extra: pip install 'ecg-eventsim[board]'"
-        ) from error
+        raise EventsimError(f"A serial port needs pyserial. {install_extra('board')}") from error
     if baud not in _BAUDS:
         raise EventsimError(f"Cannot use {baud} baud. Choose from {_BAUDS[0]:,} to {_BAUDS[-1]:,}.")
     timeout = _PATIENCE_S + 2 * MAX_FRAME_BYTES * _BITS_A_BYTE / baud

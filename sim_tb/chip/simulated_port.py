@@ -9,6 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from eventsim.errors import EventsimError
+from eventsim.installation import check_posix, install_extra
 from eventsim.model.model import Model
 from eventsim.timing import worst_cycles
 from hdl.chip.protocol import MAX_BODY_WORDS
@@ -26,10 +27,10 @@ class SimulatedPort:
     """A `Port` to the UART top for `model`, which runs under cocotb until `close`."""
 
     def __init__(self, model: Model, simulator: Simulator = "verilator") -> None:
+        check_posix("The simulated chip", "mkfifo", "a named pipe (FIFO)")
         if not (find_spec("cocotbext") and find_spec("cocotbext.uart")):
             raise EventsimError(
-                "The simulated chip needs cocotbext-uart. "
-                "Install the extra: pip install 'ecg-eventsim[board]'"
+                f"The simulated chip needs cocotbext-uart. {install_extra('board')}"
             )
         from sim_tb.chip import serial_bench as bench
 

@@ -145,5 +145,5 @@ def test_records_too_short_to_test_are_refused(pool_folder):
 
 def test_a_cluster_without_dask_names_the_extra(database, pool_model, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(EventsimError, match=r"ecg-eventsim\[cluster\]"):
+    with pytest.raises(EventsimError, match=r"'\.\[cluster\]"):
         evaluate(database, start=pool_model, scheduler="never contacted")

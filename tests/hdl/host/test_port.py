@@ -89,5 +89,5 @@ def test_a_baud_rate_out_of_range_is_refused(tmp_path):
 
 def test_without_pyserial_the_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "serial", None)
-    with pytest.raises(EventsimError, match=r"ecg-eventsim\[board\]"):
+    with pytest.raises(EventsimError, match=r"'\.\[board\]"):
         Chip(tmp_path / "port")
