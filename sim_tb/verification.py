@@ -137,7 +137,7 @@ def verify(
     if not len(stimulus.words):
         raise EventsimError(
             f"No beats were found in {recording.name}, so there is nothing to verify. "
-            "Check --lead and --unit, or name another recording."
+            "Check its lead and unit, or name another recording."
         )
     if len(stimulus.words) < beats != DEFAULT_BEATS:
         shortage = f"{recording.name} has only {len(stimulus.words):,} beats to verify."

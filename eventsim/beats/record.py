@@ -61,7 +61,7 @@ def annotations_of(recording: Recording) -> Annotations:
     if not has_beats(recording) or recording.annotations is None:
         raise EventsimError(
             f"{recording.name} has no beat annotations, which this needs. "
-            "Put its .atr file beside it, or name a file of labels with --labels."
+            "Put its .atr file beside it. Or name a file of labels with --labels."
         )
     return recording.annotations
 

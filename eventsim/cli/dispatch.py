@@ -13,6 +13,7 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 from eventsim import __version__
+from eventsim.cli.advice import fitted
 from eventsim.cli.terminal import Outcome, Terminal
 from eventsim.errors import EventsimError
 from eventsim.installation import check_no_clash, cocotb_explained
@@ -101,14 +102,16 @@ def _answer(words: list[str]) -> int:
         summary, passed = _run(parser.parse_args(words), terminal)
         status = SUCCESS if passed else CHECK_FAILED
     except EventsimError as error:
-        terminal.complain("error", str(error))
-        summary, status = {"error": str(error)}, BAD_INPUT
+        message = fitted(str(error), terminal.options) if terminal.options else str(error)
+        terminal.complain("error", message)
+        summary, status = {"error": message}, BAD_INPUT
     if as_json:
         print(json.dumps(summary | {"warnings": terminal.warnings}, indent=2))
     return status
 
 
 def _run(arguments: argparse.Namespace, terminal: Terminal) -> Outcome:
+    terminal.options = vars(arguments)
     if arguments.needs_hardware:
         check_no_clash()
     try:

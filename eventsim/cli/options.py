@@ -26,7 +26,7 @@ def add_recording(parser: ArgumentParser, *, optional: bool = False) -> None:
         "record",
         metavar="RECORD",
         nargs="?" if optional else None,
-        help="a WFDB, EDF, .npy or text file, a PhysioNet name such as mitdb/208, or `synthetic`",
+        help="a file with an ECG, a PhysioNet name such as mitdb/208, or `synthetic`",
     )
     group = parser.add_argument_group("what the recording does not state")
     group.add_argument("--lead", help="name or position (default: MLII, II or the first ECG)")

@@ -2,10 +2,11 @@
 
 import sys
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TextIO
 
+from eventsim.cli.advice import fitted
 from eventsim.errors import EventsimWarning
 
 _UNWRAPPED_COLUMNS = 1000
@@ -40,6 +41,8 @@ class Terminal:
         self._bar: Any = None
         self._task = ""
         self.warnings: list[str] = []
+        #: Those that the running command takes.
+        self.options: Container[str] = ()
 
     def say(self, text: str) -> None:
         self._clear_bar()
@@ -90,7 +93,7 @@ class Terminal:
                 self._clear_bar()
 
     def _warn(self, message: Warning | str, *_: Any, **__: Any) -> None:
-        line = " ".join(str(message).split())
+        line = fitted(" ".join(str(message).split()), self.options)
         if line not in self.warnings:
             self.warnings.append(line)
             self.complain("warning", line)

@@ -235,16 +235,17 @@ def cautions_about(result: Classification) -> list[str]:
     if stretches := result.unreadable:
         seconds = sum(stretch.stop_s - stretch.start_s for stretch in stretches)
         reasons = ", ".join(sorted({stretch.reason for stretch in stretches}))
-        cautions.append(f"{seconds:,.1f} s of {name} are unreadable ({reasons}).")
+        length = f"{seconds:,.1f} s" if seconds >= 0.1 else f"{1000 * seconds:.3g} ms"
+        cautions.append(f"{length} of {name} are unreadable ({reasons}).")
     if not len(result.samples):
         cautions.append(
-            f"No beats were found in {name}, so the result is empty. Check --lead and --unit."
+            f"No beats were found in {name}, so the result is empty. Check its lead and unit."
         )
     elif (share := np.mean(result.classes == CLASSES.index("Q"))) > 0.5:
         cautions.append(
             f"{name} is mostly Q: the network cannot tell what {100 * share:.0f} % of its beats "
             "are. That can be noise, hum, or ventricular flutter or fibrillation. "
-            "Look at the signal, and check the electrodes and --lead."
+            "Look at the signal, and check the electrodes and the lead."
         )
     if result.families is not None and (
         missed := naming.not_as_named(result.names, result.families, result.classes)
