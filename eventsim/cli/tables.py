@@ -15,7 +15,7 @@ Summary = Mapping[str, Any]
 _STRETCHES_SHOWN = 10
 _RUNS_SHOWN, _FAMILIES_SHOWN = 3, 12
 _SIDES = ("golden", "rtl")
-HEADLINE = ("Accuracy", "VEB acc.", "VEB F1", "SVEB F1", "F F1", "µJ a beat")
+HEADLINE = ("Accuracy", "VEB acc.", "VEB F1", "SVEB F1", "SVEB F1 EC57", "F F1", "µJ a beat")
 
 
 def clock(seconds: float) -> str:
@@ -34,8 +34,16 @@ def by_class(counts: Mapping[str, int]) -> str:
 def headline(summary: Summary) -> list[object]:
     """The columns of HEADLINE."""
     veb, sveb, energy = summary["veb"], summary["sveb"], summary["energy_uj_per_beat"]
-    f_f1 = summary.get("f", {}).get("f1")  # A sweep may resume from results saved without it.
-    return [summary["accuracy"], veb["accuracy"], veb["f1"], sveb["f1"], f_f1, microjoules(energy)]
+    # A sweep may resume from results saved without these.
+    newer = [summary.get(key, {}).get("f1") for key in ("sveb_ec57", "f")]
+    return [
+        summary["accuracy"],
+        veb["accuracy"],
+        veb["f1"],
+        sveb["f1"],
+        *newer,
+        microjoules(energy),
+    ]
 
 
 def show_recording(terminal: Terminal, recording: Recording) -> None:
@@ -62,6 +70,7 @@ def show_score(terminal: Terminal, score: Summary) -> None:
         [
             ["VEB", *score["veb"].values()],
             ["SVEB", *score["sveb"].values()],
+            ["SVEB EC57", *score["sveb_ec57"].values()],
             ["F", *score["f"].values()],
             ["Five classes", score["accuracy"], *[""] * len(figures[1:])],
         ],

@@ -9,6 +9,7 @@ import numpy as np
 from eventsim.params.ecg import CLASSES
 
 _SYMBOLS_OF_CLASS = {"N": "NLRejB", "S": "AaJSn", "V": "VEr", "F": "F", "Q": "/fQ?"}
+_ESCAPE_SYMBOLS = ("e", "j")
 CLASS_OF_SYMBOL = {
     symbol: CLASSES.index(name) for name, symbols in _SYMBOLS_OF_CLASS.items() for symbol in symbols
 }
@@ -34,6 +35,8 @@ class Annotations:
     flutter: list[tuple[int, int]] = field(default_factory=list)
     #: In order of time, named as in WFDB's rhythm marks less the bracket: "N", "VT", "AFIB".
     rhythms: list[Episode] = field(default_factory=list)
+    #: The samples of the atrial and junctional escape beats, which are N here and S in EC57.
+    escapes: np.ndarray = field(default_factory=lambda: np.zeros(0, np.int64))
 
 
 def from_symbols(samples: np.ndarray, symbols: Sequence[str], length: int) -> Annotations:
@@ -54,7 +57,8 @@ def from_symbols(samples: np.ndarray, symbols: Sequence[str], length: int) -> An
             onset = None
     if onset is not None and onset < length:
         flutter.append((onset, length))
-    return Annotations(samples[is_beat], classes[is_beat], flutter)
+    escapes = samples[is_beat & np.array([symbol in _ESCAPE_SYMBOLS for symbol in symbols], bool)]
+    return Annotations(samples[is_beat], classes[is_beat], flutter, escapes=escapes)
 
 
 def episodes(onsets: Sequence[tuple[int, str]], length: int) -> list[Episode]:

@@ -36,6 +36,7 @@ def _strip(recording: Recording, start: int, stop: int) -> Recording:
             marks.classes[beats],
             [part for episode in marks.flutter for part in within(*episode)],
             [Episode(*part, name) for *ends, name in marks.rhythms for part in within(*ends)],
+            marks.escapes[(marks.escapes >= start) & (marks.escapes < stop)] - start,
         )
     return replace(
         recording,

@@ -1,7 +1,7 @@
 """The confusion matrix, and the AAMI figures that follow from it."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,8 @@ class Figures:
 class Score:
     #: Beats by [reference, prediction], in the order N, S, V, F, Q, no beat.
     matrix: np.ndarray
+    #: Of the reference's N beats, the atrial and junctional escapes, by prediction.
+    escapes: np.ndarray = field(default_factory=lambda: np.zeros(_SIZE, np.int64))
 
     @classmethod
     def of(cls, reference: np.ndarray, predicted: np.ndarray) -> "Score":
@@ -40,7 +42,8 @@ class Score:
 
     @classmethod
     def total(cls, parts: "Sequence[Score]") -> "Score":
-        return cls(sum((part.matrix for part in parts), np.zeros((_SIZE, _SIZE), np.int64)))
+        matrix = sum((part.matrix for part in parts), np.zeros((_SIZE, _SIZE), np.int64))
+        return cls(matrix, sum((part.escapes for part in parts), np.zeros(_SIZE, np.int64)))
 
     @property
     def beats(self) -> int:
@@ -59,6 +62,14 @@ class Score:
     @property
     def sveb(self) -> Figures:
         return self._against_the_rest("S", excused="Q")
+
+    @property
+    def sveb_ec57(self) -> Figures:
+        """With escape beats in S, as EC57's reference program `bxb` has them."""
+        matrix = self.matrix.copy()
+        matrix[CLASSES.index("N")] -= self.escapes
+        matrix[CLASSES.index("S")] += self.escapes
+        return Score(matrix).sveb
 
     @property
     def f(self) -> Figures:
@@ -92,6 +103,7 @@ class Score:
             "accuracy": self.accuracy,
             "veb": asdict(self.veb),
             "sveb": asdict(self.sveb),
+            "sveb_ec57": asdict(self.sveb_ec57),
             "f": asdict(self.f),
             "real_called_q": self.real_called_q,
             "confusion": self.matrix[:NO_BEAT, :NO_BEAT].tolist(),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from eventsim.beats.record import Peaks, annotations_of, matches
-from eventsim.params.ecg import CHIP_RATE_HZ, SAMPLES_AFTER, SAMPLES_BEFORE
+from eventsim.params.ecg import CHIP_RATE_HZ, CLASSES, SAMPLES_AFTER, SAMPLES_BEFORE
 from eventsim.recording import Recording
 from eventsim.score.confusion import NO_BEAT, Score
 from eventsim.score.detection import outside
@@ -30,8 +30,11 @@ def score_beats(
     from_s: float,
     cuts: Sequence[int] = (),
 ) -> Score:
-    _, reference, answers = scored_pairs(recording, samples, classes, peaks, from_s, cuts)
-    return Score.of(reference, answers)
+    positions, reference, answers = scored_pairs(recording, samples, classes, peaks, from_s, cuts)
+    escaped = np.isin(positions, annotations_of(recording).escapes)
+    escaped &= reference == CLASSES.index("N")
+    escapes = np.bincount(answers[escaped], minlength=NO_BEAT + 1)
+    return Score(Score.of(reference, answers).matrix, escapes)
 
 
 def scored_pairs(

@@ -25,11 +25,17 @@ def _row(point: dict[str, Any]) -> dict[str, Any]:
     if result := point["result"]:
         row |= {"accuracy": result["accuracy"], "veb_accuracy": result["veb"]["accuracy"]}
         for name in FRONTS:
-            row[f"{name}_f1"] = result[name]["f1"]
-            row |= {f"{name}_f1_{end}": at[name]["f1"] for end, at in result["range"].items()}
+            row |= _f1_columns(result, name)
         row |= {key: value for key, value in result.items() if key.endswith("_per_beat")}
     fronts = " ".join(point["fronts"])
-    return row | {"memory_bits": point["memory_bits"], "fronts": fronts, "error": point["error"]}
+    row |= {"memory_bits": point["memory_bits"], "fronts": fronts, "error": point["error"]}
+    return row | (_f1_columns(result, "sveb_ec57") if result else {})
+
+
+def _f1_columns(result: dict[str, Any], name: str) -> dict[str, Any]:
+    """Empty where a sweep has resumed from results that were saved without `name`."""
+    ends = {"": result} | {f"_{end}": at for end, at in result["range"].items()}
+    return {f"{name}_f1{end}": at.get(name, {}).get("f1") for end, at in ends.items()}
 
 
 def _cell(value: Any) -> Any:

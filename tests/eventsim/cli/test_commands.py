@@ -68,7 +68,7 @@ def test_train_then_classify(command, home, pool_folder, quick_profile):
 def test_evaluate_writes_predictions_and_ablations(command, home, pool_folder, quick_profile):
     words = ["evaluate", ".", "--pool", pool_folder, "--profile", quick_profile, "--ablate"]
     summary = command(*words, "--records", "a,c", "--predictions", "out", "--json").json
-    assert set(summary["veb"]) == set(summary["sveb"]) == FIGURES
+    assert set(summary["veb"]) == set(summary["sveb"]) == set(summary["sveb_ec57"]) == FIGURES
     assert list(summary["ablations"]) == list(ablations(eventsim.profile(quick_profile)))
     rows = [len((home / "out" / f"{name}.csv").read_text().splitlines()) - 1 for name in "ac"]
     assert sum(rows) == summary["beats"]

@@ -1,10 +1,12 @@
 import numpy as np
 
 from eventsim import Annotations, from_array
-from eventsim.score.confusion import NO_BEAT
+from eventsim.recording.annotations import from_symbols
+from eventsim.recording.cutting import cut
+from eventsim.score.confusion import NO_BEAT, Score
 from eventsim.score.reference import score_beats
 
-N, V = 0, 2
+N, S, V = 0, 1, 2
 
 
 def pairs(marks, answers, *, peaks="detect", from_s=0, flutter=(), length=3600):
@@ -40,3 +42,16 @@ def test_flutter_is_left_out_only_for_detected_peaks():
 def test_beats_long_after_the_last_label_are_not_false():
     assert pairs({500: N}, {500: N, 3000: V}, length=100_000) == {(N, N): 1}
     assert pairs({500: N}, {500: N, 3000: V}) == {(N, N): 1, (NO_BEAT, V): 1}
+
+
+def test_ec57_counts_escape_beats_as_s():
+    samples = np.arange(1, 8) * 400
+    annotations = from_symbols(samples, list("NAejjjE"), 3600)
+    recording = from_array(np.zeros(3600), 360, name="r", annotations=annotations)
+    found = np.delete(samples, 5) + 3
+    score = score_beats(recording, found, np.array([N, S, S, N, N, V]), "detect", 0)
+    for each in (score, Score.total([score, score])):
+        assert (each.sveb.sensitivity, each.sveb.precision) == (100, 50)
+        assert (each.sveb_ec57.sensitivity, each.sveb_ec57.precision) == (40, 100)
+    strips = [strip.annotations.escapes.tolist() for strip in cut(recording, [1500])]
+    assert strips == [[1200], [100, 500, 900]]
