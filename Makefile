@@ -19,9 +19,11 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# The model that comes with the package.
+# The models that come with the package. docs/adaptive.md lists the databases that the second needs.
 model: $(VENV)/.installed
 	$(BIN)/eventsim train --profile lean --pool mitdb --seed 0 -o eventsim/model/lean.json
+	$(BIN)/eventsim train --profile adaptive --pool mixed --peaks detect --seed 0 \
+		-o eventsim/model/adaptive.json
 
 # Pin what the environment holds now.
 constraints:

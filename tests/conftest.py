@@ -31,3 +31,10 @@ def inputs():
 def icarus():
     need_program("iverilog")
     return "icarus"
+
+
+@pytest.fixture(scope="session")
+def mixed_pool():
+    for name in ("mitdb", "svdb", "vfdb", "cpsc2021", "cinc2017", "nstdb"):
+        need_folder("EVENTSIM_DATA", name)
+    return "mixed"

@@ -51,6 +51,10 @@ class EncodedRecord:
     firings: np.ndarray | None = None
     memory: FamilyMemory | None = None
 
+    @property
+    def asked_samples(self) -> np.ndarray:
+        return self.samples[:0] if self.firings is None else self.samples[self.firings["labelled"]]
+
     def labelled(self, until_s: float = np.inf) -> Examples:
         """The labelled beats that have ended by `until_s`."""
         ended = self.peaks + SAMPLES_AFTER <= until_s * CHIP_RATE_HZ

@@ -53,6 +53,18 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="SECONDS",
         help="cut each record into strips that start from reset (implies --new-user)",
     )
+    parser.add_argument(
+        "--ask",
+        type=int,
+        metavar="N",
+        help="answer up to N requests for a label in each record, and use no other label",
+    )
+    parser.add_argument(
+        "--folds",
+        type=int,
+        metavar="K",
+        help="cross-validate: train K models, each without the patients that it is tested on",
+    )
     parser.add_argument("--noise", metavar="KIND", help="add nstdb's em, bw or ma after 5:00")
     parser.add_argument("--snr", type=float, metavar="DB", help="of that noise")
     parser.add_argument("--ablate", action="store_true", help="also score the network less a part")
@@ -95,6 +107,8 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
         snr_db=arguments.snr,
         new_user=arguments.new_user,
         strips_s=arguments.strips,
+        folds=arguments.folds,
+        ask=arguments.ask,
         energy=options.read_energy(arguments),
         jobs=arguments.jobs,
         scheduler=arguments.scheduler,

@@ -47,6 +47,9 @@ def _conditions(summary: Summary) -> str:
     if summary["strips_s"]:
         records += f" in strips of {summary['strips_s']:g} s"
     start = "from the first beat, no patient labels" if summary["new_user"] else "from 5:00 on"
+    if summary["ask"] is not None:
+        start = "from the first beat" if summary["new_user"] else start
+        start += f", up to {summary['ask']} asked labels each"
     return f"{records} {start}, {found} peaks, {which}"
 
 

@@ -69,7 +69,9 @@ def read_named_model(arguments: Namespace) -> Model | None:
 
 
 def add_profile(parser: ArgumentParser) -> None:
-    parser.add_argument("--profile", help="lean (default), paper, or a profile or model file")
+    parser.add_argument(
+        "--profile", help="adaptive (default), lean, paper, or a profile or model file"
+    )
     parser.add_argument(
         "--set",
         action="append",
@@ -102,7 +104,9 @@ def _change(text: str) -> tuple[str, Any]:
 
 def add_pool(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "--pool", metavar="DIR", help="other patients' records to learn from (default: mitdb)"
+        "--pool",
+        metavar="DIR",
+        help="other patients' records to learn from, or `mixed` (default: mitdb)",
     )
 
 

@@ -22,16 +22,19 @@ from eventsim.jobs.training import parameters_for
 from eventsim.model.model import Model, load_model
 from eventsim.outputs.beats import write_beat_table
 from eventsim.parallel import Workers
+from eventsim.params.families import Families
 from eventsim.params.profiles import ProfileSource
 from eventsim.progress import Progress, quiet
 from eventsim.score.confusion import Score
 from eventsim.score.cost import Cost
 from eventsim.score.energy import EnergyModel
 from eventsim.score.stretches import pooled_figures, tally
+from eventsim.training.mixed_pool import MIXED
 from eventsim.training.plan import by_class, check_seed
 from eventsim.training.pool import SYNTHETIC, default_pool, pool_recordings
 
 MAX_SEEDS = 1000
+MAX_ANSWERS = 1_000_000
 #: A shorter strip is over before the detector has found its first few beats.
 MIN_STRIP_S = 5
 
@@ -45,6 +48,8 @@ class Evaluation:
     #: Whether this is the new user's protocol, and the length of its strips if it has any.
     new_user: bool = False
     strips_s: float | None = None
+    #: How many requests for a label were answered in each record, at most.
+    ask: int | None = None
 
     def score(self, seed: int | None = None) -> Score:
         """Pooled over the records, for one seed or by default the first."""
@@ -74,12 +79,14 @@ class Evaluation:
         """What `eventsim evaluate --json` prints."""
         records = {
             results[0].recording.name: _across([self._figures([each]) for each in results], fmean)
+            | ({} if self.ask is None else {"asked_samples": results[0].asked_samples.tolist()})
             for results in zip(*self.results.values(), strict=True)
         }
         return self.summary() | {
             "peaks": self._of(None)[0].peaks,
             "new_user": self.new_user,
             "strips_s": self.strips_s,
+            "ask": self.ask,
             "records": records,
         }
 
@@ -125,11 +132,13 @@ def evaluate(
     seed: int | Sequence[int] = 0,
     peaks: Peaks = "annotated",
     patient_labels: bool = True,
-    start: Model | None = None,
+    start: Model | str | Path | None = None,
     noise: str | None = None,
     snr_db: float | None = None,
     new_user: bool = False,
     strips_s: float | None = None,
+    folds: int | None = None,
+    ask: int | None = None,
     energy: EnergyModel | None = None,
     predictions: str | Path | None = None,
     jobs: int | None = None,
@@ -145,7 +154,12 @@ def evaluate(
     `peaks` says. The model is `start`, or is trained if `pool` or `profile` is given, or is the
     shipped one. `strips_s` cuts each record into strips that start from reset. It implies a new
     user, and so does a database without beat labels, such as "vfdb" or "noise".
+
+    `folds` cross-validates: the patients are dealt into that many groups, and each is tested on a
+    model whose pool lacks it. `ask` replaces the five minutes of labels by the answers to that
+    many of the chip's requests. The model is then chosen as for a new user.
     """
+    start = load_model(start) if isinstance(start, str | Path) else start
     params, workers = parameters_for(profile, start, pool), Workers(jobs, scheduler)
     protocol = make_protocol(
         folder,
@@ -160,7 +174,10 @@ def evaluate(
         snr_db=snr_db,
         new_user=new_user or None,
         strips_s=strips_s,
-        train=pool is not None or profile is not None,
+        folds=folds,
+        ask=ask,
+        train=pool is not None or profile is not None or folds is not None,
+        learns_families=isinstance(params.front_end, Families),
         energy=energy,
         progress=progress,
     )
@@ -172,9 +189,11 @@ def evaluate(
         warnings.warn(caution, EventsimWarning, stacklevel=2)
     if noise:
         notices.append(f"Noise ({noise}) was added from 5:00 on, at an SNR of {snr_db:g} dB.")
-    if not (patient_labels or protocol.new_user):
+    if ask is not None:
+        notices.append(f"Of each record, only the labels of up to {ask} asking beats were used.")
+    elif not (patient_labels or protocol.new_user):
         notices.append("No model learnt from the labels of its own record.")
-    evaluation = Evaluation(results, notices, protocol.new_user, strips_s)
+    evaluation = Evaluation(results, notices, protocol.new_user, strips_s, ask)
     if predictions is not None:
         evaluation.write_predictions(predictions)
     return evaluation
@@ -194,14 +213,18 @@ def make_protocol(
     snr_db: float | None = None,
     new_user: bool | None = False,
     strips_s: float | None = None,
+    folds: int | None = None,
+    ask: int | None = None,
     train: bool = True,
+    learns_families: bool = False,
     energy: EnergyModel | None = None,
     progress: Progress = quiet,
 ) -> Protocol:
     """Check the options of `evaluate`, and open its records.
 
     If `new_user` is None, the records' labels decide. Unless told to `train`, a new user without
-    a `start` gets the shipped model.
+    a `start` gets the shipped model. A network that `learns_families` is trained for such a user
+    on the mixed pool.
     """
     seeds = seed if isinstance(seed, Sequence) else [seed]
     if not 0 < len(seeds) <= MAX_SEEDS:
@@ -215,6 +238,11 @@ def make_protocol(
         if not MIN_STRIP_S <= strips_s < np.inf:
             raise EventsimError(f"--strips is {strips_s:g}. Give {MIN_STRIP_S} seconds or more.")
         new_user = True
+    if folds is not None and (folds < 2 or start):
+        raise EventsimError("--folds trains a model for each fold. Give 2 or more, and no --from.")
+    if ask is not None:
+        start, patient_labels = start or (None if train else load_model()), False
+        _check_asking(ask, learns_families, strips_s)
     recordings = recordings_to_test(folder, records, lead, progress, new_user)
     if new_user := new_user or not any(map(has_beats, recordings)):
         peaks, patient_labels = "detect", False
@@ -225,7 +253,9 @@ def make_protocol(
             f"No record of {folder} lasts over five minutes, so no beat is left to test. "
             "Score short records with --new-user or `eventsim classify`."
         )
-    pool = pool or (SYNTHETIC if folder == SYNTHETIC else default_pool(folder))
+    if pool is None:
+        mixed = learns_families and (new_user or ask is not None)
+        pool = SYNTHETIC if folder == SYNTHETIC else MIXED if mixed else default_pool(folder)
     return Protocol(
         recordings=recordings,
         teacher=start or pool_recordings(pool, progress),
@@ -236,7 +266,21 @@ def make_protocol(
         energy=energy or EnergyModel(),
         new_user=bool(new_user),
         strips_s=strips_s,
+        folds=folds,
+        answers=ask or 0,
     )
+
+
+def _check_asking(ask: int, learns_families: bool, strips_s: float | None) -> None:
+    if not 0 <= ask <= MAX_ANSWERS:
+        raise EventsimError(f"--ask is {ask}. Give from 0 to {MAX_ANSWERS:,}.")
+    if not learns_families:
+        raise EventsimError(
+            "Only a network that learns beat families asks for labels. "
+            "Use the adaptive profile or model, or leave out --ask."
+        )
+    if strips_s is not None:
+        raise EventsimError("Answers are counted by record, not by strip. Give --ask or --strips.")
 
 
 def _check_new_user(start: Model | None, seeds: Sequence[int], noise: str | None) -> None:

@@ -6,7 +6,7 @@ model no label of the record, and tests from the first beat.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -44,6 +44,10 @@ class Protocol:
     new_user: bool = False
     #: Each strip of this length starts from reset.
     strips_s: float | None = None
+    #: The patients are dealt into this many groups, and each is left out of the pool together.
+    folds: int | None = None
+    #: In each record, the reference answers this many of the chip's requests for a label.
+    answers: int = 0
 
     def run(
         self, params: Parameters, workers: Workers, progress: Progress = quiet
@@ -66,13 +70,9 @@ class Protocol:
         if isinstance(self.teacher, Model):
             plans = [TrainingPlan.from_model(self.teacher, params, seed) for seed in self.seeds]
             return [plans] * len(self.recordings)
-        pool = Pool.encode(self.teacher, params, self.peaks, progress, jobs)
+        alone = not self.patient_labels
+        pool = Pool.encode(self.teacher, params, self.peaks, progress, jobs, alone=alone)
         patients = [patient_of(name) for name in pool.names]
-
-        def places_for(recording: Recording) -> tuple[int, ...]:
-            # No other record of a new user has been seen either.
-            unseen = patient_of(recording) if self.new_user else None
-            return tuple(place for place in pool.others(recording) if patients[place] != unseen)
 
         @cache
         def plans_from(places: tuple[int, ...]) -> list[TrainingPlan]:
@@ -81,7 +81,23 @@ class Protocol:
                 for seed in self.seeds
             ]
 
-        return [plans_from(places_for(recording)) for recording in self.recordings]
+        by_record: dict[Recording, list[TrainingPlan]] = {}
+        for fold in self._folds():
+            places = set.intersection(*(set(pool.others(recording)) for recording in fold))
+            if self.new_user or self.folds:  # No other record of theirs has been seen either.
+                unseen = set(map(patient_of, fold))
+                places = {place for place in places if patients[place] not in unseen}
+            by_record |= dict.fromkeys(fold, plans_from(tuple(sorted(places))))
+        return [by_record[recording] for recording in self.recordings]
+
+    def _folds(self) -> list[list[Recording]]:
+        if self.folds is None:
+            return [[recording] for recording in self.recordings]
+        patients = sorted(set(map(patient_of, self.recordings)))
+        groups = (
+            set(patients[first :: self.folds]) for first in range(len(patients))[: self.folds]
+        )
+        return [[each for each in self.recordings if patient_of(each) in group] for group in groups]
 
 
 def _trained(
@@ -105,7 +121,8 @@ def _run_trial(trial: _Trial) -> list[Classification]:
     protocol, recording, starts = trial
     heard = with_noise(recording, *protocol.noise) if protocol.noise else recording
     cuts = cuts_every(heard, protocol.strips_s) if protocol.strips_s else ()
-    strips = [encode_record(each, starts[0].params, protocol.peaks) for each in cut(heard, cuts)]
+    encode = partial(encode_record, memory=starts[0].families, answers=protocol.answers)
+    strips = [encode(each, starts[0].params, protocol.peaks) for each in cut(heard, cuts)]
     results = []
     for start in starts:
         model = start if isinstance(start, Model) else start.with_patient(strips[0]).run()
@@ -135,6 +152,7 @@ def _test(protocol: Protocol, model: Model, encoded: EncodedRecord) -> Classific
         unreadable=encoded.unreadable,
         scored_from_s=from_s,
         first_beat=first,
+        asked_samples=encoded.asked_samples,
         _firings=firings,
         _memory=encoded.memory,
     )

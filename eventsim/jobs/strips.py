@@ -39,4 +39,5 @@ def _moved(strip: Classification, start: int) -> Classification:
         replace(each, start_s=each.start_s + by_s, stop_s=each.stop_s + by_s)
         for each in strip.unreadable
     ]
-    return replace(strip, samples=strip.samples + start, unreadable=unreadable)
+    samples, asked = strip.samples + start, strip.asked_samples + start
+    return replace(strip, samples=samples, asked_samples=asked, unreadable=unreadable)

@@ -19,7 +19,14 @@ from eventsim.params.network import Parameters
 from eventsim.params.profiles import ProfileSource
 from eventsim.progress import Progress, quiet
 from eventsim.recording import Recording
-from eventsim.training.plan import FEW_BEATS, TrainingPlan, by_class, check_seed, weakness
+from eventsim.training.plan import (
+    FEW_BEATS,
+    TrainingPlan,
+    by_class,
+    can_adapt,
+    check_seed,
+    weakness,
+)
 from eventsim.training.pool import MITDB, SYNTHETIC, Pool, default_pool, pool_recordings
 
 
@@ -60,10 +67,10 @@ def plan_training(
     params = parameters_for(profile, start, pool)
     recording = None if record is None else open_record(record)
     peaks = choose_peaks(recording, peaks)
-    patient = _patient(recording, params, peaks, adapting=start is not None) if recording else None
+    patient = _patient(recording, params, peaks, start) if recording else None
     if start is None:
         others = pool_recordings(pool or pool_for(record), progress)
-        encoded = Pool.encode(others, params, peaks, progress, jobs=None)
+        encoded = Pool.encode(others, params, peaks, progress, jobs=None, alone=patient is None)
         plan = TrainingPlan.from_pool(encoded, encoded.others(recording), params, seed, peaks)
     elif patient is None:
         raise EventsimError("Adapting a model needs a patient's labelled beats. Name a record.")
@@ -90,10 +97,11 @@ def pool_for(record: Record | None) -> str | Path:
 
 
 def _patient(
-    recording: Recording, params: Parameters, peaks: Peaks, *, adapting: bool
+    recording: Recording, params: Parameters, peaks: Peaks, start: Model | None
 ) -> EncodedRecord:
     annotations_of(recording)
-    encoded = encode_record(recording, params, peaks, TRAINING_S)
+    memory = start.families if start and can_adapt(start, params) else None
+    encoded = encode_record(recording, params, peaks, TRAINING_S, memory=memory)
     beats = by_class(encoded.labelled(TRAINING_S).labels)
     opening = f"The first five minutes of {recording.name} hold"
     if not any(beats.values()):
@@ -102,7 +110,7 @@ def _patient(
             "further. Label some, or classify with the model that comes with eventsim."
         )
     if fault := weakness(beats):
-        source = "what it knew before" if adapting else "the pool"
+        source = "what it knew before" if start else "the pool"
         warnings.warn(
             f"{opening} {fault}, so for all else the model relies on {source}. "
             f"It does better with {FEW_BEATS} beats or more, of several classes.",

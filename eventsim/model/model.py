@@ -20,9 +20,10 @@ FORMAT = "eventsim-model"
 VERSION = 2
 #: The models that come with eventsim, by name.
 SHIPPED_MODELS = {
+    "adaptive": Path(__file__).with_name("adaptive.json"),
     "lean": Path(__file__).with_name("lean.json"),
 }
-DEFAULT_MODEL = "lean"
+DEFAULT_MODEL = "adaptive"
 #: Another name for the default model.
 SHIPPED = "shipped"
 #: By version. A model is written in the first version that can hold it.

@@ -125,7 +125,7 @@ class Families(Section):
     #: A label names its beat's family for this many more of its beats, and fades as they pass.
     name_beats: Annotated[int, Range(1, 1023)] = 1023
     #: The chip asks for the label of the nth beat of a family that is not the normal one.
-    ask_at: tuple[Annotated[int, Range(1, MAX_COUNT - 1)], ...] = (5, 32, 128)
+    ask_at: tuple[Annotated[int, Range(1, MAX_COUNT - 1)], ...] = (8, 32, 128)
 
     def _check(self) -> None:
         if self.cells > MAX_CELLS or self.cells % self.window_length:

@@ -14,14 +14,14 @@ from eventsim.params.network import Parameters
 from eventsim.params.paper import PAPER
 
 PROFILES = {"adaptive": ADAPTIVE, "lean": LEAN, "paper": PAPER}
-DEFAULT_PROFILE = "lean"
+DEFAULT_PROFILE = "adaptive"
 #: The default profile and model of version 0.1.0, which files that name none still mean.
 FIRST_DEFAULT = "lean"
 ProfileSource = str | Path | Parameters | None
 
 
 def profile(name_or_path: ProfileSource = None) -> Parameters:
-    """The parameters of "lean" (the default), of "paper", or of a profile file or model file.
+    """The parameters of "adaptive" (the default), "lean" or "paper", or of a profile or model file.
 
     A profile file is TOML or JSON: the name of a `base`, and the values that differ from it.
     """

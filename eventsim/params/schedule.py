@@ -6,7 +6,7 @@ from typing import Annotated
 from eventsim.params.formats import MAX_SLOWDOWN
 from eventsim.params.section import Range, Section
 
-Beats = Annotated[int, Range(0, 100_000)]
+Beats = Annotated[int, Range(0, 1_000_000)]
 PerClass = tuple[Beats, Beats, Beats, Beats, Beats]
 Epochs = Annotated[int, Range(0, 1000)]
 Slowdown = Annotated[int, Range(0, MAX_SLOWDOWN)]
@@ -16,7 +16,8 @@ Slowdown = Annotated[int, Range(0, MAX_SLOWDOWN)]
 class Schedule(Section):
     #: Beats of each class drawn from the pool.
     pool_beats: PerClass = (150, 75, 150, 13, 7)
-    #: An epoch shows this many of those, drawn afresh. None shows each once.
+    #: An epoch shows this many of those, drawn afresh. None shows each once, and so does a
+    #: network that learns beat families when no patient teaches it.
     pool_draws: PerClass | None = None
     #: An epoch shows this many of the patient's beats of each class, drawn afresh ...
     patient_beats: PerClass = (300, 100, 100, 50, 0)

@@ -8,6 +8,7 @@ import numpy as np
 
 from eventsim.beats.record import TRAINING_S, EncodedRecord, Examples, Peaks
 from eventsim.errors import EventsimError
+from eventsim.model.family_memory import FamilyMemory
 from eventsim.model.model import Model
 from eventsim.model.weights import Weights, initial_weights, weight_formats
 from eventsim.params.ecg import CLASSES
@@ -46,6 +47,8 @@ class TrainingPlan:
     #: What becomes the model's `training`.
     provenance: dict[str, Any]
     patient: Examples | None = None
+    #: Those of the model that is adapted.
+    families: FamilyMemory | None = None
 
     @classmethod
     def from_pool(
@@ -73,7 +76,7 @@ class TrainingPlan:
                 "An adapted model keeps its front end, sizes and weight widths. "
                 "Leave out --profile or --set, or train afresh without --from."
             )
-        return cls(params, seed, start.weights, None, start.training)
+        return cls(params, seed, start.weights, None, start.training, families=start.families)
 
     def with_patient(self, record: EncodedRecord) -> "TrainingPlan":
         """Also learn from the labelled beats of the record's first five minutes."""
@@ -96,7 +99,7 @@ class TrainingPlan:
             trainer.train(self.pool, nobody if self.patient is None else self.patient, progress)
         elif self.patient is not None:
             trainer.adapt(self.patient, progress)
-        return Model(self.params, trainer.weights, self.provenance)
+        return Model(self.params, trainer.weights, self.provenance, self.families)
 
 
 def weakness(beats: dict[str, int]) -> str | None:

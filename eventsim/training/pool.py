@@ -14,15 +14,26 @@ from eventsim.beats.record import Examples, Peaks, encode_record, has_beats
 from eventsim.errors import EventsimError, EventsimWarning
 from eventsim.parallel import Workers
 from eventsim.params.ecg import COUNTS_PER_MV, MISSING
+from eventsim.params.families import Families
 from eventsim.params.network import Parameters
 from eventsim.progress import Progress, quiet
-from eventsim.recording import Recording, list_records, open_recording, synthetic_patient
+from eventsim.recording import (
+    Recording,
+    generated_noise,
+    list_records,
+    open_recording,
+    synthetic_patient,
+)
+from eventsim.training.lessons import lessons_of
+from eventsim.training.mixed_pool import MIXED, mixed_recordings
 
 MITDB, SYNTHETIC = "mitdb", "synthetic"
 PACED_RECORDS = frozenset({"102", "104", "107", "217"})
 #: Numbers that mitdb skips.
 _UNUSED = (110, 120, 204, 206, 211, 216, 218, 224, 225, 226, 227, 229)
 _SYNTHETIC_POOL_SEEDS = range(1, 5)
+#: Seed 0 is the one that is scored.
+_NOISE_SEED = 1
 _FINGERPRINT_S = 20
 
 
@@ -48,7 +59,9 @@ def default_pool(folder: str | Path) -> str | Path:
 
 
 def pool_recordings(source: str | Path, progress: Progress = quiet) -> list[Recording]:
-    """mitdb's 100-124 less the paced records, or every record of any other folder."""
+    """mitdb's 100-124 less the paced records, the mixed pool, or every record of a folder."""
+    if source == MIXED and not Path(MIXED).is_dir():
+        return mixed_recordings(POOL_RECORDS, progress)
     if source == SYNTHETIC:
         return [synthetic_patient(seed) for seed in _SYNTHETIC_POOL_SEEDS]
     if source == MITDB and not Path(MITDB).is_dir():
@@ -86,8 +99,12 @@ def fingerprint(recording: Recording) -> str:
     return hashlib.sha256(np.rint(counts).astype("<i4").tobytes()).hexdigest()[:16]
 
 
-def _encoded(params: Parameters, peaks: Peaks, recording: Recording) -> tuple[str, Examples]:
-    return fingerprint(recording), encode_record(recording, params, peaks).labelled()
+def _encoded(
+    params: Parameters, peaks: Peaks, varied: bool, recording: Recording
+) -> tuple[str, Examples, np.ndarray | None]:
+    if isinstance(params.front_end, Families):
+        return fingerprint(recording), *lessons_of(recording, params.front_end, peaks, varied)
+    return fingerprint(recording), encode_record(recording, params, peaks).labelled(), None
 
 
 @dataclass(frozen=True)
@@ -95,8 +112,10 @@ class Pool:
     names: tuple[str, ...]
     fingerprints: tuple[str, ...]
     beats: Examples
-    #: For each beat, its record's place in `names`.
+    #: For each beat, its record's place in `names`. Generated noise comes after them all.
     owners: np.ndarray
+    #: How often each beat is to be drawn, on average. None: as often as any other of its class.
+    quotas: np.ndarray | None = None
 
     @classmethod
     def encode(
@@ -106,15 +125,23 @@ class Pool:
         peaks: Peaks,
         progress: Progress = quiet,
         jobs: int | None = 1,
+        *,
+        alone: bool = False,
     ) -> "Pool":
-        encode = partial(_encoded, params, peaks)
-        encoded = Workers(jobs).map(encode, recordings, "Reading the pool", progress)
-        parts = [examples for _, examples in encoded]
+        """A pool that is to teach `alone`, without a patient's labels, has more varied lessons."""
+        has_quotas = isinstance(params.front_end, Families)
+        noises = generated_noise(_NOISE_SEED) if has_quotas else []
+        if not has_quotas:
+            recordings = [each for each in recordings if has_beats(each)]
+        encode = partial(_encoded, params, peaks, alone)
+        encoded = Workers(jobs).map(encode, [*recordings, *noises], "Reading the pool", progress)
+        marks, parts, quotas = zip(*encoded, strict=True)
         return cls(
             names=tuple(recording.name for recording in recordings),
-            fingerprints=tuple(mark for mark, _ in encoded),
-            beats=Examples.joined(parts),
+            fingerprints=marks[: len(recordings)],
+            beats=Examples.joined(list(parts)),
             owners=np.repeat(np.arange(len(parts)), [len(part.labels) for part in parts]),
+            quotas=np.concatenate(quotas) if has_quotas else None,
         )
 
     def others(self, patient: Recording | None) -> list[int]:
@@ -128,9 +155,12 @@ class Pool:
 
     def sample_of(self, places: Sequence[int], per_class: Sequence[int], seed: int) -> Examples:
         random = np.random.RandomState([seed, 1])
-        allowed = np.isin(self.owners, places)
+        allowed = np.flatnonzero(np.isin(self.owners, places) | (self.owners >= len(self.names)))
+        if self.quotas is not None:
+            draws = self.quotas[allowed] + random.random_sample(len(allowed))
+            allowed = np.repeat(allowed, draws.astype(np.int64))
         chosen = [
-            random.permutation(np.flatnonzero(allowed & (self.beats.labels == label)))[:count]
+            random.permutation(allowed[self.beats.labels[allowed] == label])[:count]
             for label, count in enumerate(per_class)
         ]
         return self.beats.take(np.concatenate(chosen))

@@ -8,6 +8,7 @@ import numpy as np
 
 from eventsim.beats.record import Examples
 from eventsim.model.weights import Weights
+from eventsim.params.families import Families
 from eventsim.params.formats import MAX_SLOWDOWN, RANDOM_MASK, Stage
 from eventsim.params.network import Parameters
 from eventsim.progress import Progress, quiet
@@ -45,8 +46,10 @@ class Trainer:
             (Stage.REWARD, epoch * (schedule.final_slowdown + 1) // schedule.reward_epochs)
             for epoch in range(schedule.reward_epochs)
         ]
+        # Draws keep a pool from drowning a patient's beats. Lessons are in proportion already.
+        only_lessons = isinstance(self._params.front_end, Families) and not len(patient.labels)
         for done, (stage, slowdown) in enumerate(plan, 1):
-            shown = [self._drawn(pool, schedule.pool_draws)]
+            shown = [self._drawn(pool, None if only_lessons else schedule.pool_draws)]
             shown += [self._drawn(patient, schedule.patient_beats)]
             self._run(stage, slowdown, Examples.joined(shown))
             progress("Training", done, len(plan))

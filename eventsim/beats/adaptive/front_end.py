@@ -77,7 +77,9 @@ class AdaptiveFrontEnd:
             np.array(cells, np.int64).reshape(-1, 4),
             np.array(params.ask_at, np.int64),
         )
-        memory = blank_memory(params) if memory is None else checked_memory(params, memory)
+        blank = blank_memory(params)
+        self._first_weights, self._cells = blank.weights, params.cells
+        memory = blank if memory is None else checked_memory(params, memory)
         self._words, self._statistics = memory.patient, memory.statistics.T.copy()
         singles = len(NEURON_WORDS) + len(PATIENT_WORDS)
         words, p_wave, spreads = np.split(self._words, [singles, singles + P_WAVE_POINTS])
@@ -96,6 +98,11 @@ class AdaptiveFrontEnd:
         weights = self._state.layer.weights[:, : self._params.neurons]
         return FamilyMemory(weights, self._statistics.T, self._words).copy()
 
+    def restart(self) -> None:
+        """Forget the patient, as the chip does at its restart command."""
+        self._state.layer.weights[:, : self._params.neurons] = self._first_weights
+        self._statistics[:] = self._words[:] = 0
+
     def levels(self, beats: Beats) -> np.ndarray:
         """[beat, cell], for the recording's next beats."""
         return self.encode(beats)[0]
@@ -110,7 +117,7 @@ class AdaptiveFrontEnd:
         count = len(beats.rr)
         labels = np.full(count, UNLABELLED) if labels is None else labels
         measures = np.zeros((1, len(MEASURES)), np.int64) if measures is None else measures
-        levels, firings = np.zeros((count, self._params.cells), np.uint8), np.zeros(count, FIRING)
+        levels, firings = np.zeros((count, self._cells), np.uint8), np.zeros(count, FIRING)
         inputs = (
             beats.rr.astype(np.int64),
             np.ascontiguousarray(beats.samples, np.int16),

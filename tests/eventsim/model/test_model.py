@@ -60,9 +60,14 @@ def test_the_same_training_gives_the_same_bytes_and_names_no_place_or_person(dat
         assert private not in texts[0]
 
 
-def test_the_shipped_model_is_what_training_on_the_pool_gives(mitdb):
+def test_the_lean_model_is_what_training_on_mitdb_gives(mitdb):
     trained = train(profile="lean", pool=mitdb)
     assert trained.to_json() == SHIPPED_MODELS["lean"].read_text(), "run `make model`"
+
+
+def test_the_default_model_is_what_training_on_the_mixed_pool_gives(mixed_pool):
+    trained = train(pool=mixed_pool, peaks="detect")
+    assert trained.to_json() == SHIPPED_MODELS["adaptive"].read_text(), "run `make model`"
 
 
 @pytest.mark.parametrize(

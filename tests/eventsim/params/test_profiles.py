@@ -15,8 +15,8 @@ def write(tmp_path):
     return write
 
 
-def test_lean_is_the_default():
-    assert profile() == profile("lean") != profile("paper")
+def test_adaptive_is_the_default():
+    assert profile() == profile("adaptive") != profile("lean")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
@@ -48,7 +48,7 @@ def test_a_model_file_is_a_profile(pool_model, tmp_path):
         ('base = "fat"', "unknown base"),
         ("base = [1]", "unknown base"),
         ("hidden.nerons = 3", "mine.toml: .*no parameter 'nerons'"),
-        ("hidden.neurons = 0", "from 1 to"),
+        ("hidden.neurons = -1", "from 0 to"),
         ("ticks = 2020-01-01", "whole number"),
         ("hidden.neurons == 3", "line 1"),
     ],

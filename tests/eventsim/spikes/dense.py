@@ -204,14 +204,18 @@ def run_beat(params, weights, levels, control, label):
     scaled = scale(encoded, weights.beta) if params.gaussian else np.zeros_like(encoded)
     inputs = scaled if params.gaussian else encoded
     learning = control.stage == STDP
-    hidden, inhibitory = run_hidden(
-        params.core, weights, inputs, counts, learning, control.dropout_key
-    )
-    output, scores = run_output(params.output, weights.output, hidden)
+    hidden = inhibitory = inputs[:, :0]
+    if params.hidden.neurons:
+        hidden, inhibitory = run_hidden(
+            params.core, weights, inputs, counts, learning, control.dropout_key
+        )
+    heard = hidden if params.hidden.neurons else inputs
+    output, scores = run_output(params.output, weights.output, heard)
     rasters = [encoded, scaled, hidden, inhibitory, output]
     counts[SPIKES] = [raster.sum() for raster in rasters]
-    counts[EVENTS, ENCODER] = encoded.sum() * (1 if params.gaussian else params.hidden.neurons)
-    counts[EVENTS, GAUSSIAN] = scaled.sum() * params.hidden.neurons
+    fan_out = params.hidden.neurons or params.output.classes
+    counts[EVENTS, ENCODER] = encoded.sum() * (1 if params.gaussian else fan_out)
+    counts[EVENTS, GAUSSIAN] = scaled.sum() * fan_out
     counts[EVENTS, HIDDEN] += hidden.sum() * params.output.classes
 
     if control.stage == GAIN and params.gaussian:
@@ -224,7 +228,7 @@ def run_beat(params, weights, levels, control, label):
     if control.stage == REWARD:
         for k, rewarded in lessons(params.output, scores, label):
             slowdown = control.reward_slowdown if rewarded else control.punish_slowdown
-            reinforce(params.output, weights.output[:, k], hidden, output[:, k], rewarded, slowdown)
+            reinforce(params.output, weights.output[:, k], heard, output[:, k], rewarded, slowdown)
             counts[UPDATES, OUTPUT] += len(weights.output)
     return scores.argmax(), counts, rasters
 

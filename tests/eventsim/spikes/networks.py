@@ -84,7 +84,7 @@ class Dice(random.Random):
     def parameters(self):
         level_bits = self.randint(1, 8)
         gaussian = Gaussian(alpha=self.rate() * 4, target_spikes=self.randint(1, 200))
-        return Parameters(
+        params = Parameters(
             front_end=Amplitude(overlapping_windows=self.randint(1, 5), level_bits=level_bits),
             ticks=self.one_of(1, 2, 20, 20, 33, 33, 70),
             encoder=Encoder(
@@ -96,6 +96,7 @@ class Dice(random.Random):
             hidden=self.hidden(),
             output=self.output(),
         )
+        return params.changed({"hidden.neurons": 0}) if self.random() < 0.1 else params
 
     def weights(self, params):
         formats = weight_formats(params).values()
