@@ -63,7 +63,7 @@ EARLY_MARGIN = 64
 TRUE = 64
 #: What the chip's program costs whatever the parameters are. A test in tests/hdl/frontend holds
 #: `cycles` and `memory_accesses` to that program, and gives these anew when a rule changes.
-_FIXED_CYCLES, _FIXED_ACCESSES = 2593, 2227
+_FIXED_CYCLES, _FIXED_ACCESSES = 2595, 2227
 
 Shift = Annotated[int, Range(1, 8)]
 Margin = Annotated[int, Range(0, 127)]

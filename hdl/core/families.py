@@ -58,7 +58,7 @@ def command_clocks(neurons: int) -> dict[Command, int]:
     slots = _slots(neurons)
     return slots | {
         Command.SPIKE: max(neurons + 1, LIF_LATENCY),
-        Command.COMPETE: slots[Command.COMPETE] + 2,
+        Command.COMPETE: slots[Command.COMPETE] + 3,
         Command.RECALL: slots[Command.RECALL] + 1,
     }
 
@@ -186,10 +186,14 @@ class FamilyLayer(wiring.Component):
         potential = touched.payload.potential.shift_left(1) - efficacies
         # Scores have no sign.
         sign = 1 << _POTENTIAL.width - 1
+        # A subtraction and then a comparison would be too slow for one clock.
+        m.d.sync += ranking.entries.valid.eq(probed[-1])
+        with m.If(probed[-1]):
+            m.d.sync += [
+                ranking.entries.payload.label.eq(touched.payload.neuron),
+                ranking.entries.payload.score.eq(potential ^ sign),
+            ]
         m.d.comb += [
-            ranking.entries.valid.eq(probed[-1]),
-            ranking.entries.payload.label.eq(touched.payload.neuron),
-            ranking.entries.payload.score.eq(potential ^ sign),
             self.strongest.eq(ranking.winner),
             self.potential.eq(ranking.best_score ^ sign),
         ]

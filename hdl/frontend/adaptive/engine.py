@@ -19,9 +19,9 @@ _MOST_TURNS = 64
 class Engine(wiring.Component):
     """Runs its program once for each `start`, an instruction a clock, and never stalls.
 
-    An instruction is fetched in one clock, has its operand read in the next, and is carried out in
-    the third. So the first is carried out two clocks after `start`. While the engine is idle,
-    nothing in it changes, and neither memory is read.
+    An instruction is fetched in two clocks, has its operand read in the third, and is carried out
+    in the fourth. So the first is carried out three clocks after `start`. While the engine is
+    idle, nothing in it changes, and neither memory is read.
     """
 
     def __init__(self, program: Program, neurons: int) -> None:
@@ -47,7 +47,13 @@ class Engine(wiring.Component):
         m = Module()
         m.submodules.words = words = state_memory(WORD, self._program.words)
         read, write = words.read_port(), words.write_port()
-        fetched, decoding, index = self._fetch(m)
+        coming, fetching, coming_index = self._fetch(m)
+        # The program spans several block RAMs, and choosing among them takes a third of a clock.
+        fetched, decoding = Signal(INSTRUCTION, reset_less=True), Signal()
+        index = Signal.like(coming_index, reset_less=True)
+        m.d.sync += decoding.eq(fetching)
+        with m.If(fetching):
+            m.d.sync += [fetched.eq(coming), index.eq(coming_index)]
 
         offset = Signal.like(index)
         with m.Switch(fetched.source):
@@ -102,7 +108,7 @@ class Engine(wiring.Component):
             write.addr.eq(Mux(host.select, host.address, stored_at)),
             write.data.eq(Mux(host.select, host.write_data, result)),
             host.read_data.eq(read.data),
-            self.busy.eq(decoding | executing),
+            self.busy.eq(fetching | decoding | executing),
             self.sent.valid.eq(target == Target.OUTLET),
             self.sent.payload.outlet.eq(constant),
             self.sent.payload.value.eq(accumulator),
@@ -113,27 +119,27 @@ class Engine(wiring.Component):
         return m
 
     def _fetch(self, m: Module) -> tuple[Any, Signal, Signal]:
-        """The instruction whose operand is to be read, whether there is one, and its index."""
+        """The instruction that the program's memory gives, whether there is one, and its index."""
         instructions = self._program.instructions
         m.submodules.program = rom = Memory(
             shape=INSTRUCTION.size, depth=len(instructions), init=instructions
         )
         port = rom.read_port()
-        fetched, decoding = INSTRUCTION(port.data), Signal()
+        coming, fetching = INSTRUCTION(port.data), Signal()
         following = Signal(range(len(instructions) + 1))
         loop_start = Signal.like(port.addr)
         index, last_index = Signal(range(_MOST_TURNS)), Signal(range(_MOST_TURNS))
 
-        ends_turn = decoding & fetched.ends_loop
+        ends_turn = fetching & coming.ends_loop
         repeats = named(m, ends_turn & (index != last_index), "repeats")
-        goes_on = decoding & (repeats | (following != len(instructions)))
+        goes_on = fetching & (repeats | (following != len(instructions)))
         m.d.comb += [
             port.en.eq(self.start | goes_on),
             port.addr.eq(Mux(repeats, loop_start, following)),
         ]
-        m.d.sync += [decoding.eq(port.en), following.eq(Mux(port.en, port.addr + 1, 0))]
-        with m.If(decoding & (fetched.target == Target.LOOP)):
-            m.d.sync += [loop_start.eq(following), last_index.eq(fetched.argument)]
+        m.d.sync += [fetching.eq(port.en), following.eq(Mux(port.en, port.addr + 1, 0))]
+        with m.If(fetching & (coming.target == Target.LOOP)):
+            m.d.sync += [loop_start.eq(following), last_index.eq(coming.argument)]
         with m.If(ends_turn):
             m.d.sync += index.eq(Mux(repeats, index + 1, 0))
-        return fetched, decoding, index
+        return coming, fetching, index

@@ -22,8 +22,8 @@ from hdl.registers.bank import layout_of
 from hdl.registers.counters import INCREMENTS
 from hdl.registers.definition import FAMILY, LABEL_BITS
 
-#: Clocks beyond the beat's words and the program's: to fetch, to read an operand, and to clip.
-LATENCY = 3
+#: Clocks beyond the beat's words and the program's: two to fetch, and to read and to clip.
+LATENCY = 4
 _MOST_LEVEL_SHIFT = 7
 
 
