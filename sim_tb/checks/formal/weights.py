@@ -10,9 +10,11 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from eventsim.params import tables
+from eventsim.params.families import FAMILY_NEURON, LAST_TICK
 from eventsim.params.formats import BETA_BITS, BETA_MAX
 from eventsim.params.layers import Gaussian, Hidden, Inhibition, Neuron, Output, Stdp
 from eventsim.params.network import LifCoreParameters
+from hdl.core.families import SHIFT_BITS, timing_step
 from hdl.core.gaussian import trained_beta
 from hdl.core.reward import Teacher
 from hdl.core.stdp import STDP_LATENCY, Plasticity
@@ -120,3 +122,31 @@ class GainProof(Proof):
         self.claim("rise_never_wraps", new == Mux(higher > BETA_MAX, BETA_MAX, higher), when=rises)
         self.cover("stops_at_zero", falls & (lower < 0))
         self.cover("stops_at_the_top", rises & (higher > BETA_MAX))
+
+
+class _TimingRule(wiring.Component):
+    weight: In(FAMILY_NEURON.weight_bits)  # type: ignore[valid-type]
+    lead: In(range(LAST_TICK + 1))  # type: ignore[valid-type]
+    shift: In(SHIFT_BITS)  # type: ignore[valid-type]
+    learnt: Out(FAMILY_NEURON.weight_bits)  # type: ignore[valid-type]
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.d.comb += self.learnt.eq(self.weight + timing_step(self.weight, self.lead, self.shift))
+        return m
+
+
+class FamilyStdpProof(Proof):
+    def __init__(self) -> None:
+        super().__init__(_TimingRule())
+
+    def state(self, m: Module, rule: Any) -> None:
+        old, new = rule.weight, rule.learnt
+        target = rule.lead.shift_left(FAMILY_NEURON.fraction_bits)
+        # Only the verdicts are registers. PDR does not settle this arithmetic across a clock.
+        for name, case, low, high in [
+            ("rise_stops_at_the_lead", old <= target, old, target),
+            ("fall_stops_at_the_lead", old > target, target, old - 1),
+        ]:
+            self.claim(name, ~self.past(case & ~_between(low, new, high)))
+        self.cover("falls_from_the_top_to_zero", (old == FAMILY_NEURON.weight_max) & (new == 0))

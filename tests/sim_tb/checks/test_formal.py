@@ -19,7 +19,7 @@ def test_every_proof_has_claims_and_covers(name):
 
 
 # `eventsim check formal` runs the slower ones too.
-@pytest.mark.parametrize("name", ["queue", "amplitude", "stdp", "reward"])
+@pytest.mark.parametrize("name", ["queue", "amplitude", "stdp", "reward", "alu"])
 def test_claims_hold_and_covers_are_reached(name, tmp_path):
     summary = check_formal([name], traces=tmp_path)
     assert summary["passed"], summary
