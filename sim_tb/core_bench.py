@@ -2,14 +2,14 @@
 
 import pickle
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import cocotb
 
 from hdl.registers.definition import COMMAND
-from sim_tb.driver import CoreDriver
+from sim_tb.driver import CoreDriver, can_share
 from sim_tb.playing import FINDINGS_NAME, PROGRESS_NAME, SCRIPT_NAME
 from sim_tb.scoreboard import Findings, Scoreboard
 from sim_tb.script import Beat, Pace, Read, Reset, Script, Step, Write
@@ -34,18 +34,33 @@ async def play_steps(
 ) -> Findings:
     scoreboard = Scoreboard(script)
     findings = scoreboard.findings
-    for scoreboard.step, step in enumerate(script.steps):
-        await _play(driver, scoreboard, step)
+    for scoreboard.step, work in _transactions(script.steps):
+        await _play(driver, scoreboard, work)
         tell(findings.beats.total())
         if scoreboard.hopeless or (stop_at_first and findings.mismatches):
             break
     return findings
 
 
-async def _play(driver: CoreDriver, scoreboard: Scoreboard, step: Step) -> None:
+def _transactions(steps: list[Step]) -> Iterator[tuple[int, Step | list[Beat]]]:
+    """Each step with its place, but beats in lists of as many as can go together."""
+    place = 0
+    while place < len(steps):
+        first, beats = steps[place], []
+        if isinstance(first, Beat):
+            beats = [first]
+            while (end := place + len(beats)) < len(steps) and can_share(beats, steps[end]):
+                beats.append(cast(Beat, steps[end]))
+        yield place, beats or first
+        place += len(beats) or 1
+
+
+async def _play(driver: CoreDriver, scoreboard: Scoreboard, step: Step | list[Beat]) -> None:
     match step:
-        case Beat():
-            scoreboard.check_beat(step, await driver.beat(step))
+        case list():
+            for beat, seen in zip(step, await driver.beats(step), strict=False):
+                scoreboard.check_beat(beat, seen)
+                scoreboard.step += 1
         case Read(address=address, allowed=allowed):
             scoreboard.check_read(step, await driver.read(address, allowed[0].size))
         case Write(address=address, words=words):

@@ -1,15 +1,18 @@
 """The cocotb side of the harness: each method is one transaction with the core."""
 
+import struct
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from cocotb.triggers import Timer
 
+from eventsim.params.ecg import SAMPLE_BITS
 from eventsim.params.formats import Layer, Stage
 from eventsim.params.network import MAX_TICKS
-from hdl.registers.definition import COUNTERS, LABEL_BITS
-from sim_tb.script import OCCASIONS, Beat, Pace, Script, Seen
+from hdl.registers.definition import COUNTERS, FAMILY, LABEL_BITS
+from sim_tb.script import OCCASIONS, Beat, Pace, Script, Seen, Step
 
 _BEAT, _READ, _WRITE = range(3)
 _WORDS_AN_ENTRY = 32
@@ -19,6 +22,23 @@ _CHANCES = 256
 #: A core that takes this many times longer than it should has hung.
 _PATIENCE = 4
 _CLOCKS_A_BUS_WORD = 6
+_MOST_BEATS = 64
+#: The signature, the spikes by layer, the counters, and a word of flags, answer and occasions.
+_OUTCOME = struct.Struct(f"<Q{len(Layer) + len(COUNTERS) + 1}I")
+_ANSWER_BITS = LABEL_BITS + sum(field.bits for field in FAMILY.fields)
+
+
+def can_share(beats: Sequence[Beat], step: Step) -> bool:
+    """Whether `step` may follow `beats` in one transaction. The log of spikes holds one beat's."""
+    first = beats[0]
+    if not isinstance(step, Beat) or step.trace is not None or first.trace is not None:
+        return False
+    room = min(_entries(_MAIL_WORDS) // _entries(len(first.words)), _MOST_BEATS)
+    return len(step.words) == len(first.words) and len(beats) < room
+
+
+def _entries(words: int) -> int:
+    return -(-words // _WORDS_AN_ENTRY)
 
 
 class CoreDriver:
@@ -39,20 +59,27 @@ class CoreDriver:
         self._set(**{name: self._chances(chance) for name, chance in vars(pace).items()})
 
     async def beat(self, beat: Beat, reset_after: int | None = None) -> Seen:
-        self._post(beat.words)
-        has_label = (beat.stage == Stage.REWARD) << LABEL_BITS
-        self._set(
-            beat_words=len(beat.words),
-            label=has_label | beat.label,
-            logs_spikes=beat.trace is not None,
-        )
-        return await self._serve(
-            _BEAT, COUNTERS[0].address, len(COUNTERS), beat.cycles, reset_after
-        )
+        return (await self.beats([beat], reset_after))[0]
+
+    async def beats(self, beats: Sequence[Beat], reset_after: int | None = None) -> list[Seen]:
+        """As many as `can_share` allows. Those after one that the core hangs in are not sent."""
+        words = np.zeros((len(beats), _entries(len(beats[0].words)) * _WORDS_AN_ENTRY), np.uint32)
+        words[:, : len(beats[0].words)] = np.array([beat.words for beat in beats]).astype(np.uint16)
+        labels = [(beat.stage == Stage.REWARD) << LABEL_BITS | beat.label for beat in beats]
+        words[:, 0] |= np.array(labels, np.uint32) << SAMPLE_BITS
+        self._post(words)
+        logs_spikes = beats[0].trace is not None
+        self._set(beat_words=len(beats[0].words), last_beat=len(beats) - 1, logs_spikes=logs_spikes)
+        cycles = max(beat.cycles for beat in beats)
+        await self._serve(_BEAT, COUNTERS[0].address, len(COUNTERS), cycles, reset_after)
+        seen = [self._seen(0)]
+        while len(seen) < len(beats) and not seen[-1].was_reset:
+            seen.append(self._seen(len(seen)))
+        return seen
 
     async def read(self, address: int, count: int) -> list[Seen]:
         return [
-            await self._serve(_READ, address + start, min(count - start, _MAIL_WORDS))
+            await self._access(_READ, address + start, min(count - start, _MAIL_WORDS))
             for start in range(0, count, _MAIL_WORDS)
         ]
 
@@ -63,11 +90,11 @@ class CoreDriver:
         for start in range(0, len(words), _MAIL_WORDS):
             part = words[start : start + _MAIL_WORDS]
             self._post(part)
-            seen.append(await self._serve(_WRITE, address + start, len(part), 0, reset_after))
+            seen.append(await self._access(_WRITE, address + start, len(part), reset_after))
         return seen
 
     async def reset(self) -> None:
-        await self._serve(_READ, 0, 1, reset_after=0)
+        await self._access(_READ, 0, 1, reset_after=0)
 
     @staticmethod
     def _chances(chance: float) -> int:
@@ -85,20 +112,15 @@ class CoreDriver:
             self._harness.mail[entry].value = int.from_bytes(chunk, "little")
 
     def _collect(self, count: int) -> np.ndarray:
-        entries = range(-(-count // _WORDS_AN_ENTRY))
+        entries = range(_entries(count))
         raw = b"".join(
             _known(self._harness.mail[entry]).to_bytes(_ENTRY_BYTES, "little") for entry in entries
         )
         return np.frombuffer(raw, "<u4", count).astype(np.int64)
 
     async def _serve(
-        self,
-        command: int,
-        address: int,
-        count: int,
-        cycles: int = 0,
-        reset_after: int | None = None,
-    ) -> Seen:
+        self, command: int, address: int, count: int, cycles: int, reset_after: int | None
+    ) -> None:
         words = count + self._inputs.get("beat_words", 0)
         slowest = _CHANCES // (_CHANCES - self._chances(max(self._pace.gaps, self._pace.stalls)))
         expected = cycles + MAX_TICKS + words * (_CLOCKS_A_BUS_WORD + slowest)
@@ -106,20 +128,26 @@ class CoreDriver:
         self._set(command=command, address=address, bus_words=count, ticket=self._ticket)
         self._set(patience=_PATIENCE * expected if reset_after is None else reset_after)
         await self._harness.served.value_change
-        return self._seen(command, count)
 
-    def _seen(self, command: int, count: int) -> Seen:
-        outcome = _known(self._harness.outcome)
-        was_reset, refused, unknown, broke_handshake = (bool(outcome >> k & 1) for k in range(4))
-        count_bytes = 8 + 4 * len(Layer)
-        occasions, counted = divmod(outcome >> 4, 1 << 8 * count_bytes)
-        raw = counted.to_bytes(count_bytes, "little")
+    async def _access(
+        self, command: int, address: int, count: int, reset_after: int | None = None
+    ) -> Seen:
+        self._set(last_beat=0)
+        await self._serve(command, address, count, 0, reset_after)
+        return self._seen(0, self._collect(count if command == _READ else 0))
+
+    def _seen(self, place: int, words: np.ndarray | None = None) -> Seen:
+        raw = _known(self._harness.outcomes[place]).to_bytes(_OUTCOME.size, "little")
+        signature, *counts, flags = _OUTCOME.unpack(raw)
+        was_reset, refused, unknown, broke_handshake = (bool(flags >> k & 1) for k in range(4))
+        occasions, answer = divmod(flags >> 4, 1 << _ANSWER_BITS)
+        family, winner = divmod(answer, 1 << LABEL_BITS)
         return Seen(
-            words=self._collect(0 if command == _WRITE else count),
-            winner=_known(self._harness.winner),
-            family=_known(self._harness.winning_family),
-            spikes=np.frombuffer(raw, "<u4", len(self._script.fan_out), offset=8).astype(np.int64),
-            signature=int.from_bytes(raw[:8], "little"),
+            words=np.array(counts[len(Layer) :]) if words is None else words,
+            winner=winner,
+            family=family,
+            spikes=np.array(counts[: len(self._script.fan_out)]),
+            signature=signature,
             trace=self._logged_spikes() if self._inputs.get("logs_spikes") else None,
             was_reset=was_reset,
             refused=refused,

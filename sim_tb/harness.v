@@ -1,4 +1,4 @@
-// Clocks the core and moves whole transactions, so that Python wakes for beats and not for cycles.
+// Clocks the core and moves whole transactions, so that Python wakes once for many beats.
 // Python fills in a command, raises `ticket`, and sleeps until `served` has caught up.
 `ifdef VERILATOR
 `ifndef WAVEFORM
@@ -11,20 +11,26 @@ module harness;
   localparam LAYERS = 7, OCCASIONS = 11;
   localparam [17:0] STATUS = 6;
 
+  reg [31:0] ticket /*verilator public_flat_rw*/ = 0;
+  reg [31:0] served /*verilator public_flat_rw*/ = 0;
+
   reg clk = 0;
 `ifdef PULSED_CLOCK
   // A falling edge with a time step of its own would cost a fifth of the run.
   always #10 clk <= 1;
   always @(posedge clk) clk <= 0;
+  // So would cocotb's work between time steps. Verilator allows 100 rounds within one.
+  reg [4:0] burst = 0;
+  always @(posedge clk) burst <= burst + 1;
+  always @(negedge clk) if (burst != 0 && ticket != served) clk <= 1;
 `else
   always #5 clk = ~clk;
 `endif
 
   // Set by Python.
-  reg [31:0] ticket /*verilator public_flat_rw*/ = 0;
   reg [1:0] command /*verilator public_flat_rw*/ = 0;
   reg [12:0] beat_words /*verilator public_flat_rw*/ = 0;
-  reg [3:0] label /*verilator public_flat_rw*/ = 0;  // The top bit says that there is one.
+  reg [5:0] last_beat /*verilator public_flat_rw*/ = 0;  // Of the transaction, counted from 0.
   reg [17:0] address /*verilator public_flat_rw*/ = 0;  // A beat ends with a read from here.
   reg [12:0] bus_words /*verilator public_flat_rw*/ = 0;
   reg [31:0] patience /*verilator public_flat_rw*/ = 0;  // Clocks until the core is reset.
@@ -33,17 +39,19 @@ module harness;
   reg [7:0] pesters /*verilator public_flat_rw*/ = 0;
   reg [17:0] pestered /*verilator public_flat_rw*/ = 0;  // This or STATUS is read in a beat.
   reg logs_spikes /*verilator public_flat_rw*/ = 0;
-  reg [1023:0] mail[0:128] /*verilator public_flat_rw*/;  // 32 words an entry, in and out.
+  // 32 words an entry, in and out. Each beat begins an entry, with its label in bits 19:16.
+  reg [1023:0] mail[0:128] /*verilator public_flat_rw*/;
 
   // Read by Python.
-  reg [31:0] served /*verilator public_flat_rw*/ = 0;
-  reg [2:0] winner /*verilator public_flat_rw*/ = 0;
-  reg [6:0] winning_family /*verilator public_flat_rw*/ = 0;
+  // A beat each, or one for an access. A reset ends the transaction early.
+  reg [479:0] outcomes[0:63] /*verilator public_flat_rw*/;
+
+  reg [9:0] answer = 0;
   reg [63:0] signature = 0;
   reg [32*LAYERS-1:0] spikes = 0;
   reg was_reset = 0, refused = 0, unknown = 0, broke_handshake = 0;
   reg [OCCASIONS-1:0] occasions = 0;  // In the order of `OCCASIONS` in script.py.
-  reg [OCCASIONS+32*LAYERS+67:0] outcome /*verilator public_flat_rw*/ = 0;
+  reg [3:0] label = 0;  // The top bit says that there is one.
 
   reg rst = 1;
   reg beats_valid = 0, results_ready = 0, labels_valid = 0, bus_request = 0, bus_write = 0;
@@ -113,7 +121,10 @@ module harness;
   reg answered = 0, label_owed = 0, label_late = 0, stalled = 0;
   reg [1:0] true_status = 0;
   reg [9:0] stalled_payload = 0;
-  wire [31:0] word = mail[place[12:5]][32*place[4:0]+:32];
+  reg [5:0] beat = 0;
+  reg [7:0] first_entry = 0;
+  wire [7:0] entry = first_entry + place[12:5];
+  wire [31:0] word = mail[entry][32*place[4:0]+:32];
   wire [9:0] result = {family, results_payload};
   wire beat_free = !beats_valid || beats_ready;
   integer layer, log;
@@ -133,7 +144,8 @@ module harness;
       IDLE:
       if (ticket != served) begin
         {clocks, place, answered, was_reset, refused} <= 0;
-        {label_owed, label_late} <= {label[3], noise[31]};
+        label <= mail[first_entry][19:16];
+        {label_owed, label_late} <= {command == BEAT && mail[first_entry][19], noise[31]};
         state <= command == BEAT ? SEND : BUS;
       end
       SEND:
@@ -146,7 +158,7 @@ module harness;
       if (answered && !label_owed && !labels_valid && !bus_request) {state, place} <= {BUS, 13'd0};
       BUS:
       if (bus_done) begin
-        if (!bus_write) mail[place[12:5]][32*place[4:0]+:32] <= bus_read_data;
+        if (!bus_write) mail[entry][32*place[4:0]+:32] <= bus_read_data;
         refused <= refused | bus_error;
         place <= place + 1;
       end else if (place == bus_words) state <= FINISH;
@@ -160,13 +172,22 @@ module harness;
         {rst, stalled, state} <= {2'b0, FINISH};
       end
       default: begin
-        outcome <= {occasions, spikes, signature, broke_handshake, unknown, refused, was_reset};
+        outcomes[beat] <= {
+          7'd0, occasions, answer, broke_handshake, unknown, refused, was_reset,
+          mail[first_entry][159:0], spikes, signature
+        };
         // Blocking, as `watch_outputs` adds to them several times in a clock.
         {occasions, spikes, signature} = 0;
         {broke_handshake, unknown} <= 0;
-        $fflush(log);
-        served <= ticket;
         state <= IDLE;
+        if (beat != last_beat && !was_reset) begin
+          beat <= beat + 1;
+          first_entry <= first_entry + (beat_words + 31) / 32;
+        end else begin
+          $fflush(log);
+          {beat, first_entry} <= 0;
+          served <= ticket;
+        end
       end
     endcase
 
@@ -195,7 +216,7 @@ module harness;
 
   task attend_to_beat;
     begin
-      if (results_valid && results_ready) {answered, winning_family, winner} <= {1'b1, result};
+      if (results_valid && results_ready) {answered, answer} <= {1'b1, result};
       if (label_owed && (label_late ? answered && takes : goes_on))
         {label_owed, labels_valid} <= 2'b01;
       if (pokes && !bus_request && (!answered || label_owed || labels_valid))
