@@ -55,6 +55,13 @@ class EncodedRecord:
     def asked_samples(self) -> np.ndarray:
         return self.samples[:0] if self.firings is None else self.samples[self.firings["labelled"]]
 
+    @property
+    def answers(self) -> np.ndarray | None:
+        """The labels of the beats that asked and were answered, if any were. The rest have none."""
+        if self.firings is None or not self.firings["labelled"].any():
+            return None
+        return np.where(self.firings["labelled"], self.labels, UNLABELLED)
+
     def labelled(self, until_s: float = np.inf) -> Examples:
         """The labelled beats that have ended by `until_s`."""
         ended = self.peaks + SAMPLES_AFTER <= until_s * CHIP_RATE_HZ

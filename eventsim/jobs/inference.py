@@ -7,6 +7,7 @@ import numpy as np
 from eventsim.model.model import Model
 from eventsim.params.families import Families
 from eventsim.params.formats import Stage
+from eventsim.params.network import Parameters
 from eventsim.score.cost import Cost
 from eventsim.score.energy import EnergyModel
 from eventsim.spikes.families import with_family_counts
@@ -15,6 +16,12 @@ from eventsim.spikes.simulator import Activity, Simulator
 from eventsim.timing import beat_costs
 
 _BATCH_BEATS = 1024
+
+
+def teaching(params: Parameters, key: int) -> Control:
+    """The chip's registers while it learns from labels in the field."""
+    slowdown = params.schedule.adapt_slowdown
+    return Control(Stage.REWARD, key, reward_slowdown=slowdown, punish_slowdown=slowdown)
 
 
 class Inference:
@@ -28,23 +35,35 @@ class Inference:
         self._events: list[np.ndarray] = []
         self._costs: list[Cost] = []
 
-    def show(self, levels: np.ndarray, firings: np.ndarray | None = None) -> None:
-        """`firings` are the family layer's, if the front end has one."""
+    def teach(self, levels: np.ndarray, labels: np.ndarray) -> None:
+        """Learn from the beats before the first, which are not counted."""
+        self._simulator.run(levels, teaching(self._simulator.params, 0), labels)
+
+    def show(
+        self,
+        levels: np.ndarray,
+        firings: np.ndarray | None = None,
+        labels: np.ndarray | None = None,
+    ) -> None:
+        """`firings` are the family layer's. Each of `labels` teaches once its beat has a class."""
         front_end = self._simulator.params.front_end
+        stage = Stage.INFER if labels is None else Stage.REWARD
         for start in range(0, max(len(levels), 1), _BATCH_BEATS):
             part = slice(start, start + _BATCH_BEATS)
             # Keyed by its number in the recording, a beat has one answer however it is batched.
-            activity = self._simulator.run(levels[part], Control(key=self._next_beat), load=True)
+            control = teaching(self._simulator.params, self._next_beat)._replace(stage=stage)
+            taught = None if labels is None else labels[part]
+            activity = self._simulator.run(levels[part], control, taught, load=True)
             if isinstance(front_end, Families) and firings is not None:
                 counts = with_family_counts(front_end, firings[part], activity.counts)
                 activity = replace(activity, counts=counts)
             self._next_beat += len(activity.winners)
             self._classes.append(activity.winners)
             self._events.append(activity.counts.sum(axis=2))
-            self._costs.append(self._cost(activity))
+            self._costs.append(self._cost(stage, activity))
 
-    def _cost(self, activity: Activity) -> Cost:
-        cycles, accesses = beat_costs(self._simulator.params, Stage.INFER, activity)
+    def _cost(self, stage: Stage, activity: Activity) -> Cost:
+        cycles, accesses = beat_costs(self._simulator.params, stage, activity)
         return Cost(
             beats=len(activity.winners),
             counts=activity.counts.sum(axis=0),

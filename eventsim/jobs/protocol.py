@@ -138,7 +138,10 @@ def _test(protocol: Protocol, model: Model, encoded: EncodedRecord) -> Classific
     first = int(np.searchsorted(encoded.samples, start_s * encoded.recording.rate_hz))
     inference = Inference(model, protocol.energy, first)
     firings = None if encoded.firings is None else encoded.firings[first:]
-    inference.show(encoded.levels[first:], firings)
+    answers = encoded.answers
+    if answers is not None:
+        inference.teach(encoded.levels[:first], answers[:first])
+    inference.show(encoded.levels[first:], firings, None if answers is None else answers[first:])
     classes, events, cost = inference.results()
     return Classification(
         recording=encoded.recording,

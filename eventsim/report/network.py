@@ -7,6 +7,7 @@ import numpy as np
 from eventsim.beats.front_end import encode, make_front_end
 from eventsim.beats.record import all_beats, locate
 from eventsim.jobs.classification import Classification
+from eventsim.jobs.inference import teaching
 from eventsim.jobs.naming import labels_from
 from eventsim.params.ecg import UNLABELLED
 from eventsim.params.families import LAST_TICK, LATENCY_CELLS, Families
@@ -45,8 +46,11 @@ def busiest_beat(result: Classification) -> Exhibit | None:
     decimation = model.params.front_end.decimation
     beats = all_beats(result.recording, decimation, result.peaks, result.times_s[index])
     front_end = make_front_end(model.params, model.families)
-    levels, firings = encode(front_end, beats, _labels_given(result, beats.peaks))
+    labels = _labels_given(result, beats.peaks)
+    levels, firings = encode(front_end, beats, labels)
     simulator = Simulator(model.params, model.weights)
+    if len(result.asked_samples):
+        simulator.run(levels[:beat], teaching(model.params, 0), labels[:beat])
     activity = simulator.run(levels[beat : beat + 1], Control(key=beat), trace=True)
     trace = activity.traces[0]
     if firings is not None:
