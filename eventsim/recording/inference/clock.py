@@ -76,7 +76,7 @@ def fit_clock(stamps: np.ndarray) -> Clock | None:
         skipped = round((times[at] - times[at - 1]) / period) - int(rows[at] - rows[at - 1])
         jumps.append(Jump(int(rows[at]), skipped))
     doubt = max(2 * jitter * len(firsts) / steady_rows, period * 1e-9)
-    if jitter > 2 * period and abs(usual - period) < doubt:
+    if usual and jitter > 2 * period and abs(usual - period) < doubt:
         period = usual  # Between its many jumps, the clock is more exact than across them.
     return Clock(period, doubt, jumps)
 

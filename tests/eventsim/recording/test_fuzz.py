@@ -121,3 +121,38 @@ def test_damaged_files(folder, victim, source, labels):
             assert seed and "eventsim failed" not in str(error), seed
             outcomes.add("refused")
     assert outcomes == {"read", "refused"}
+
+
+KEYS = ["ecg", "fs", "unit", "time", "name", "samples", "value", "columns", "dt", "0", "", "ppg"]
+LEAVES = [None, True, 0, 1, 360, -1e308, 1e-320, "", "mV", "II", "12:00:00", "360 Hz", [], {}]
+
+
+def random_tree(rng, ecg, depth=3):
+    """Valid JSON of no known layout, which damage to a file seldom gives."""
+    kind, count = rng.randrange(7 if depth else 2), rng.choice([1, 2, 4, 30, 120])
+    if kind == 0:
+        return rng.choice(LEAVES)
+    if kind == 1:
+        series = [ecg[:count].tolist(), list(range(count)), [rng.choice(LEAVES)] * count]
+        return rng.choice(series) + rng.sample(LEAVES, rng.choice([0, 0, 1]))
+    if kind < 4:
+        return {
+            key: random_tree(rng, ecg, depth - 1) for key in rng.sample(KEYS, rng.randint(1, 4))
+        }
+    shapes = [random_tree(rng, ecg, min(depth - 1, 1)) for _ in range(rng.choice([1, 1, 2]))]
+    items = rng.choices(shapes, k=count)
+    return items if kind < 6 else {str(row * rng.choice([1, 4])): v for row, v in enumerate(items)}
+
+
+def test_json_of_any_shape(write, ecg):
+    outcomes = set()
+    for seed in range(ROUNDS):
+        rng = random.Random(seed)
+        path = write(json.dumps(random_tree(rng, ecg)), "a.json")
+        try:
+            next(chip_chunks(open_recording(path, fs=rng.choice([None, 360]))), None)
+            outcomes.add("read")
+        except EventsimError as error:
+            assert "eventsim failed" not in str(error), seed
+            outcomes.add("refused")
+    assert outcomes == {"read", "refused"}

@@ -102,6 +102,14 @@ def test_json_lines_however_saved(write, ecg, signal_of, encoding, name):
     )
 
 
+def test_json_that_was_edited_by_hand(write, ecg, signal_of):
+    samples = [{"t": k / 360, "v": x, "unit": "mV"} for k, x in enumerate(ecg)]
+    for row, unit in enumerate(["MV", " mV.", "", "millivolts"]):
+        samples[row] |= {"unit": unit, "note": "moved"}
+    path = write(f"// Ward 3\n```json\n{json.dumps(samples)}\n```\n", "a.json")
+    assert np.array_equal(signal_of(open_recording(path)), ecg)
+
+
 def test_a_bare_list_with_a_null(write, ecg, signal_of):
     path = write(json.dumps([*ecg[:500], None, *ecg[501:]], indent=2), "a.json")
     assert np.flatnonzero(signal_of(open_recording(path, fs=360, unit="mV")) != ecg).tolist() == [

@@ -14,12 +14,14 @@ from eventsim.recording.formats.text.lines import read_text_start
 _HEAD_CHARS = 1 << 16
 #: Reading whole numbers as floats spares them Python's limit on digits.
 _DECODER = json.JSONDecoder(parse_int=float, strict=False)
-_BETWEEN_VALUES = re.compile(r"[\s,\x1a\0]*")
+#: Padding, and lines of comment or of Markdown's fence.
+_BETWEEN_VALUES = re.compile(r"(?:[\s,\x1a\0]+|(?://|#|```).*)*+")
 
 
 def is_json(path: Path) -> bool:
     """Of a text file. A table may open with a bracket too, or with one title line of JSON."""
-    head = read_text_start(path, _HEAD_CHARS, as_written=True).lstrip()
+    head = read_text_start(path, _HEAD_CHARS, as_written=True)
+    head = head[_next_value(head, 0) :]
     if not head.startswith(("[", "{")):
         return False
     try:
@@ -29,7 +31,12 @@ def is_json(path: Path) -> bool:
     except json.JSONDecodeError as error:
         ran_out = error.pos > len(head) - 10 or error.msg.startswith("Unterminated")
         return ran_out or path.suffix.lower() in (".json", ".jsonl", ".ndjson")
-    return head[end:].lstrip(" \t\n,\x1a\0")[:1] in ("", "[", "{")
+    return head[_next_value(head, end) :][:1] in ("", "[", "{")
+
+
+def _next_value(text: str, at: int) -> int:
+    gap = _BETWEEN_VALUES.match(text, at)
+    return gap.end() if gap else at
 
 
 def read_json(path: Path, request: Request) -> Channel:
@@ -38,8 +45,8 @@ def read_json(path: Path, request: Request) -> Channel:
     values: list[Any] = []
     at = 0
     try:
-        while (gap := _BETWEEN_VALUES.match(text, at)) and gap.end() < len(text):
-            value, at = _DECODER.raw_decode(text, gap.end())
+        while (at := _next_value(text, at)) < len(text):
+            value, at = _DECODER.raw_decode(text, at)
             values.append(value)
     except RecursionError:
         limits.check_nesting(path, limits.MAX_NESTING + 1)

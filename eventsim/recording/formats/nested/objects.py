@@ -1,6 +1,6 @@
 """A list of objects that are samples, or packets of samples, as one list for each key."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,9 @@ import numpy as np
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
 from eventsim.recording.formats.nested import facts
+from eventsim.recording.formats.text.lines import plain
 from eventsim.recording.inference import headings
+from eventsim.recording.inference.units import parse_unit
 
 #: A longer list in each object is a whole signal.
 _MOST_PACKET_SAMPLES = 2048
@@ -22,8 +24,10 @@ Columns = dict[str, Any]
 
 def columns_of(objects: list[dict[str, Any]], path: Path) -> Columns | None:
     """None if the objects are something else, such as one for each lead."""
-    keys = list(dict.fromkeys(chain.from_iterable(objects)))
-    limits.check_channels(path, len(keys))
+    uses = Counter(chain.from_iterable(objects))
+    limits.check_channels(path, len(uses))
+    # A column for each of many rare keys would take far more memory than the file.
+    keys = [key for key in uses if len(uses) <= _MOST_NAMES or uses[key] > len(objects) / 10]
     if kinds := _kinds_apart(objects):
         return kinds
     objects = _packets_alone(objects)
@@ -44,13 +48,14 @@ def columns_of(objects: list[dict[str, Any]], path: Path) -> Columns | None:
 
 def _kinds_apart(objects: list[dict[str, Any]]) -> Columns | None:
     """Kinds of object that share no key, such as a header and the messages of two sensors."""
-    kinds = dict.fromkeys(map(frozenset, objects))
+    kinds = defaultdict(list)
+    for each in objects:
+        kinds[frozenset(each)].append(each)
     keys = [key for kind in kinds for key in kind]
     if len(kinds) < 2 or not all(kinds) or len(keys) > len(set(keys)):
         return None
     apart: Columns = {}
-    for number, kind in enumerate(kinds):
-        alike = [each for each in objects if each.keys() == kind]
+    for number, alike in enumerate(kinds.values()):
         apart |= alike[0] if len(alike) == 1 else {str(number): alike}
     return apart
 
@@ -107,6 +112,9 @@ def _folded(key: str, column: Any, path: Path) -> Any:
     if not is_fact or not isinstance(column, list):
         return column
     values = {value for value in column if isinstance(value, str | int | float)}
-    if len(values) > 1 and facts.is_unit_key(words):
-        raise EventsimError(f"{path.name} has samples in several units. Export the ECG alone.")
+    if facts.is_unit_key(words):
+        spellings = {headings.spaced(plain(str(value))) for value in values} - {""}
+        values = {parse_unit(spelling) or spelling for spelling in spellings}
+        if len(values) > 1:
+            raise EventsimError(f"{path.name} has samples in several units. Export the ECG alone.")
     return values.pop() if len(values) == 1 else column

@@ -180,7 +180,7 @@ def _numbers(values: list[Any], place: _Place) -> np.ndarray | None:
     if not set(map(type, values)) <= {int, float, type(None)}:
         spelt = [_number(value) for value in values]
         faults = spelt.count(None)
-        if faults > len(values) / 2:
+        if faults > (len(values) - values.count(None)) / 2:
             return None
         if faults:
             raise EventsimError(
