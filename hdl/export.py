@@ -1,8 +1,11 @@
 """A model as a folder of Verilog that stands alone, with its memory images and register map."""
 
+from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+from amaranth.lib import wiring
 
 from eventsim.errors import EventsimError
 from eventsim.files import write_files
@@ -15,6 +18,9 @@ from hdl.chip.axi import AxiChip
 from hdl.chip.uart import UartChip
 from hdl.core.core import Core
 from hdl.core.lif_core import LifCore
+from hdl.package.header import layer_header, model_header
+from hdl.package.project import project_files
+from hdl.package.review import reviewable
 from hdl.registers.definition import family_words, weight_blocks
 from hdl.registers.documents import c_header, register_page
 from hdl.verilog import to_verilog
@@ -39,18 +45,48 @@ def write_verilog(
     the `target` "fpga" the Verilog holds the weights already, and the images are for loading them
     again over the bus. For "asic" it holds none, gates its clocks and has its RAMs in wrappers.
     """
+    model = model if isinstance(model, Model) else load_model(model)
+    return write_package(folder, package_files(model, top, target))
+
+
+def top_module(top: str) -> str:
     if top not in _TOPS:
         raise EventsimError(f"There is no top {top!r}. Choose from {', '.join(_TOPS)}.")
-    if target not in TARGETS:
-        raise EventsimError(f"There is no target {target!r}. Choose from {', '.join(TARGETS)}.")
-    model = model if isinstance(model, Model) else load_model(model)
-    if target == "asic":
-        verilog = top_asic_verilog(model, top)
-    else:
-        verilog = {f"{TOP_MODULES[top]}.v": top_verilog(model, top)}
+    return TOP_MODULES[top]
+
+
+def package_files(
+    model: Model, top: str, target: str, testbench: Mapping[str, str] = {}
+) -> dict[str, str]:
+    """By name, with the top's Verilog first. The files of a `testbench` join them."""
+    module = top_module(top)
+    check_target(target)
+    component = _TOPS[top](model.params, model.weights)
+    design = _design_files(component, module, model_header(model), testbench, target == "asic")
     families = {} if model.families is None else family_words(model.families)
     images = {f"{name}.hex": _image(words) for name, words in families.items()}
-    return _write(folder, verilog | companions(model.params, model.weights) | images)
+    return design | companions(model.params, model.weights) | images
+
+
+def _design_files(
+    component: wiring.Component,
+    module: str,
+    header: str,
+    testbench: Mapping[str, str] = {},
+    asic: bool = False,
+) -> dict[str, str]:
+    finish = partial(reviewable, header=header)
+    if asic:
+        verilog = asic_verilog(component, module, finish)
+    else:
+        verilog = {f"{module}.v": to_verilog(component, module, finish)}
+    project = project_files(component, module, header, list(verilog), list(testbench), asic=asic)
+    return verilog | dict(testbench) | project
+
+
+def check_target(target: str) -> None:
+    if target not in TARGETS:
+        raise EventsimError(f"There is no target {target!r}. Choose from {', '.join(TARGETS)}.")
 
 
 def top_verilog(model: Model, top: str) -> str:
@@ -66,11 +102,11 @@ def write_lif_verilog(folder: str | Path, layer: LifLayer) -> list[Path]:
     """Write the LIF core alone, holding the layer's weights as they stand. Returns the files."""
     params, weights = layer._params, layer._simulator.weights
     params.check_fits_hardware()
-    verilog = to_verilog(LifCore(params, weights), LIF_MODULE)
-    return _write(folder, {f"{LIF_MODULE}.v": verilog} | companions(params, weights))
+    design = _design_files(LifCore(params, weights), LIF_MODULE, layer_header(params))
+    return write_package(folder, design | companions(params, weights))
 
 
-def _write(folder: str | Path, contents: dict[str, str]) -> list[Path]:
+def write_package(folder: str | Path, contents: dict[str, str]) -> list[Path]:
     files = {Path(folder) / name: text for name, text in contents.items()}
     write_files(files)
     return list(files)

@@ -2,16 +2,21 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
-from amaranth.back import verilog
+from amaranth.back import rtlil, verilog
+from amaranth.hdl import Fragment, Value, _ir
 from amaranth.lib import wiring
 
 from eventsim.errors import EventsimError
 
 #: `Memory(..., attrs=NO_INIT)` is exported without initial contents, as iCE40 SPRAM requires.
 NO_INIT = {"no_init": 1}
+
+#: Gives the last touches to the Verilog of an Amaranth netlist, its lint waivers included.
+Finish = Callable[[str, Any], str]
 
 # Yosys leaves operands to Verilog's own extension rules, writes an if-chain as overlapping
 # `casez` items after a default assignment, and may drive one slice of a vector from another.
@@ -28,7 +33,7 @@ _NO_INIT_MEMORY = re.compile(
 )
 
 
-def to_verilog(component: wiring.Component, name: str) -> str:
+def to_verilog(component: wiring.Component, name: str, finish: Finish | None = None) -> str:
     """The text of `component` as module `name`, with submodules called `name_sub_sub`.
 
     A nested port such as `samples.valid` is called `samples__valid`.
@@ -38,18 +43,40 @@ def to_verilog(component: wiring.Component, name: str) -> str:
             f"{name!r} cannot name a Verilog module. "
             "Use letters, digits and underscores, and do not start with a digit."
         )
+    # These are the steps of Amaranth's own `convert`, which does not give out its netlist.
+    netlist = _ir.build_netlist(Fragment.get(component, None), ports_of(component), name=name)
     with builtin_yosys():
-        text = verilog.convert(component, name=name, emit_src=False, strip_internal_attrs=True)
-    return tidied(text, name)
+        text = verilog._convert_rtlil_text(rtlil_of(netlist), strip_internal_attrs=True)
+    return tidied(text, netlist, finish)
 
 
-def tidied(text: str, name: str) -> str:
-    """What Yosys wrote for the top module `name`, made fit for other tools."""
+def ports_of(component: wiring.Component) -> dict[str, tuple[Value, _ir.PortDirection]]:
+    directions = {wiring.In: _ir.PortDirection.Input, wiring.Out: _ir.PortDirection.Output}
+    return {
+        "__".join(map(str, path)): (Value.cast(value), directions[member.flow])
+        for path, member, value in component.signature.flatten(component)
+    }
+
+
+def rtlil_of(netlist: Any) -> str:
+    design, empty = rtlil.Design(emit_src=False), rtlil.EmptyModuleChecker(netlist)
+    for index, module in enumerate(netlist.modules):
+        if not empty.is_empty(index):
+            builder = design.module(".".join(module.name), src_loc=module.src_loc)
+            names = _ir._ast.SignalDict()
+            rtlil.ModuleEmitter(builder, netlist, module, names, empty_checker=empty).emit()
+    return str(design)
+
+
+def tidied(text: str, netlist: Any, finish: Finish | None = None) -> str:
+    """What Yosys wrote for `netlist`, made fit for other tools."""
+    (name,) = netlist.modules[0].name
     if f"module \\{name} " in text:
         raise EventsimError(f"{name!r} is a Verilog keyword. Give the module another name.")
     text = text[text.index("\n") + 1 :]  # The first line names the build of Yosys.
     text = _EMPTY_FIELD.sub("", _NO_INIT_MEMORY.sub(r"\1", text))
-    return _with_lint_waivers(_wake_at_time_zero(_plain_module_names(text, name)))
+    text = _wake_at_time_zero(_plain_module_names(text, name))
+    return finish(text, netlist) if finish else _with_lint_waivers(text)
 
 
 @contextmanager

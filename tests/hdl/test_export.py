@@ -56,10 +56,10 @@ def test_another_run_elsewhere_writes_the_same_bytes(exported, tmp_path):
     assert export(tmp_path, "2") == exported[1]
 
 
-def test_no_file_names_a_path(exported):
+def test_no_file_names_a_path_of_this_installation(exported):
     assert set(SOURCES) < exported[1].keys()
     for content in exported[1].values():
-        assert not re.search(rb"\.py\b|\w/\w+/\w|src =", content)
+        assert not re.search(rb"[ (]/\w+/|site-packages|src =", content)
 
 
 @pytest.mark.parametrize("source", SOURCES)

@@ -4,17 +4,15 @@ Amaranth has no public way to change a netlist, so this follows the steps of its
 """
 
 from importlib import resources
-from typing import Any
 
 from amaranth._toolchain.yosys import find_yosys
-from amaranth.back import rtlil
-from amaranth.hdl import Fragment, Value, _ir, _nir
+from amaranth.hdl import Fragment, _ir, _nir
 from amaranth.lib import wiring
 
 from hdl.asic.rtl.clock_gates import CLOCK_GATE_MODULE, gate_clocks
 from hdl.asic.rtl.memories import lower_memory
 from hdl.asic.rtl.rams import RAM_MODULE, wrap_rams
-from hdl.verilog import builtin_yosys, tidied
+from hdl.verilog import Finish, builtin_yosys, ports_of, rtlil_of, tidied
 
 _DROPPED = " ".join(
     f"-remove {name}"
@@ -29,11 +27,14 @@ class _Asic:
     get_memory = staticmethod(lower_memory)
 
 
-def asic_verilog(component: wiring.Component, name: str) -> dict[str, str]:
+def asic_verilog(
+    component: wiring.Component, name: str, finish: Finish | None = None
+) -> dict[str, str]:
     """By file name: `component` as module `name`, and then the two cells that a user replaces."""
+    netlist = _netlist(component, name)
     # With `proc_mux` no `always @*` is left, which would need an `initial` block to start it.
     script = [
-        f"read_rtlil <<rtlil\n{_rtlil(_netlist(component, name))}\nrtlil",
+        f"read_rtlil <<rtlil\n{rtlil_of(netlist)}\nrtlil",
         "proc -norom",
         f"attrmap {_DROPPED}",
         f"attrmap -modattr {_DROPPED}",
@@ -43,18 +44,13 @@ def asic_verilog(component: wiring.Component, name: str) -> dict[str, str]:
         yosys = find_yosys(lambda version: version >= (0, 40))
         text = yosys.run(["-q", "-"], "\n".join(script), ignore_warnings=True)
     cells = [f"{module}.v" for module in (RAM_MODULE, CLOCK_GATE_MODULE)]
-    return {f"{name}.v": tidied(text, name)} | {
+    return {f"{name}.v": tidied(text, netlist, finish)} | {
         file: (resources.files(__package__) / file).read_text() for file in cells
     }
 
 
 def _netlist(component: wiring.Component, name: str) -> _nir.Netlist:
-    directions = {wiring.In: _ir.PortDirection.Input, wiring.Out: _ir.PortDirection.Output}
-    ports = {
-        "__".join(map(str, path)): (Value.cast(value), directions[member.flow])
-        for path, member, value in component.signature.flatten(component)
-    }
-    design = Fragment.get(component, _Asic()).prepare(ports=ports, hierarchy=(name,))
+    design = Fragment.get(component, _Asic()).prepare(ports=ports_of(component), hierarchy=(name,))
     netlist = _nir.Netlist()
     _ir._emit_netlist(netlist, design)
     netlist.resolve_all_nets()
@@ -63,13 +59,3 @@ def _netlist(component: wiring.Component, name: str) -> _nir.Netlist:
     _ir._compute_net_flows(netlist)
     _ir._compute_ports(netlist)
     return netlist
-
-
-def _rtlil(netlist: _nir.Netlist) -> Any:
-    design, empty = rtlil.Design(emit_src=False), rtlil.EmptyModuleChecker(netlist)
-    for index, module in enumerate(netlist.modules):
-        if not empty.is_empty(index):
-            builder = design.module(".".join(module.name), src_loc=module.src_loc)
-            names = _ir._ast.SignalDict()
-            rtlil.ModuleEmitter(builder, netlist, module, names, empty_checker=empty).emit()
-    return design

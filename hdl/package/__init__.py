@@ -1,0 +1,1 @@
+"""What makes the Verilog a package: text that can be reviewed, and the files that tools want."""

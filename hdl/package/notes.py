@@ -1,0 +1,153 @@
+"""What the Amaranth source says of each Verilog module, its ports and its states."""
+
+import ast
+import re
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hdl.package.ports import HANDSHAKES, meaning_of
+
+#: A `#:` comment, and the member of a signature or the attribute that it stands over.
+_MEMBER_COMMENT = re.compile(r"((?:^ *#: .*\n)+) *\"?(\w+)\"?: (?:In|Out)\(", re.MULTILINE)
+
+
+class ModuleNotes(NamedTuple):
+    source: str
+    description: str
+    ports: dict[str, str]
+    #: By signal, the name of each of its values.
+    states: dict[str, dict[int, str]]
+
+
+class _Class(NamedTuple):
+    source: str
+    description: str
+    members: dict[str, str]
+
+
+def notes_of(netlist: Any) -> dict[str, ModuleNotes]:
+    """By the module's name in Verilog."""
+    notes = {}
+    for module in netlist.modules:
+        origin = _class_at(*module.src_loc)
+        ports = {
+            name: meaning_of(name)
+            if module.parent is None
+            else _port(netlist, module, origin, name)
+            for name in module.ports
+        }
+        name = re.sub(r"\W", "_", "_".join(module.name))
+        notes[name] = ModuleNotes(
+            origin.source, origin.description, ports, _states(netlist, module)
+        )
+    return notes
+
+
+@cache
+def _class_at(file: str, line: int) -> _Class:
+    path = Path(file)
+    text = path.read_text(encoding="utf-8")
+    tree = ast.parse(text)
+    root = next(folder for folder in path.parents if not (folder / "__init__.py").exists())
+    parts = path.relative_to(root).parts
+    ours = parts[0] == "hdl"
+    around = [node for node in tree.body if node.lineno <= line <= (node.end_lineno or 0)]
+    if not (around and isinstance(node := around[0], ast.ClassDef | ast.FunctionDef)):
+        return _Class("/".join(parts), ast.get_docstring(tree) or "", {})
+    members = {
+        name: " ".join(comment.replace("#:", "").split())
+        for comment, name in _MEMBER_COMMENT.findall(ast.get_source_segment(text, node) or "")
+    }
+    paragraphs = [ast.get_docstring(tree) if ours else None, ast.get_docstring(node)]
+    description = "\n\n".join(paragraph for paragraph in paragraphs if paragraph)
+    if not ours:  # Amaranth's own docstrings run to pages.
+        description = description.partition("\n\n")[0]
+    return _Class(f"{node.name} in {'/'.join(parts)}", description, members)
+
+
+def _port(netlist: Any, module: Any, origin: _Class, name: str) -> str:
+    """Amaranth makes a port of any wire that crosses a module's edge, so not all are declared."""
+    nets, flow = module.ports[name]
+    if name in ("clk", "rst"):
+        return meaning_of(name)
+    own = next((signal for signal, known in module.signal_names.items() if known == name), None)
+    group, _, member = re.sub(r"\$\d+$", "", name).rpartition("__")
+    sentences = [origin.members.get(group or member, "")]
+    if own is None:
+        sentences.append(_carried(netlist, module, nets))
+    elif group and member in HANDSHAKES:
+        sentences.append(HANDSHAKES[member].format(group))
+    if own is not None and (fields := ", ".join(_fields(netlist, own))):
+        sentences.append(f"From bit 0 up: {fields}.")
+    if flow.value == "input":
+        driver = netlist.modules[netlist.cells[nets[0].cell].module_idx]
+        sentences.append(f"From {_path(driver)}." if nets[0].cell else "From a port of the top.")
+    else:
+        sentences.append(f"To {_readers(netlist, module, nets)}.")
+    return " ".join(filter(None, sentences))
+
+
+def _path(module: Any) -> str:
+    return ".".join(module.name[1:]) or "the top"
+
+
+def _readers(netlist: Any, module: Any, nets: Any) -> str:
+    """The outermost modules that take these nets in, or else the one in which they end."""
+
+    def flows(other: Any, way: str) -> bool:
+        return any(net in other.net_flow and other.net_flow[net].value == way for net in nets)
+
+    takers = [
+        other
+        for other in netlist.modules[1:]
+        if flows(other, "input") and not flows(netlist.modules[other.parent], "input")
+    ]
+    while module.parent is not None and flows(module, "output"):
+        module = netlist.modules[module.parent]
+    return ", ".join(map(_path, takers or [module]))
+
+
+def _carried(netlist: Any, module: Any, nets: Any) -> str:
+    """The signal that a port without a name has most of, the nearest first."""
+    wanted = set(nets)
+    for other in [module, *netlist.modules]:
+        held = {
+            ".".join(map(str, (name, *path))): set(field.value)
+            for signal, name in other.signal_names.items()
+            if "$" not in name
+            for path, field in netlist.signal_fields[signal].items()
+            if not wanted.isdisjoint(field.value)
+        }
+        if held:
+            name = min(held, key=lambda name: len(held[name] ^ wanted))
+            place = "" if other is module else f" of {_path(other)}"
+            return f"{'Is' if held[name] == wanted else 'Shares bits with'} `{name}`{place}."
+    return "The value of an expression."
+
+
+def _fields(netlist: Any, signal: Any) -> Iterator[str]:
+    for path, field in netlist.signal_fields[signal].items():
+        if len(path) == 1 and len(field.value):
+            yield f"{path[0]} ({len(field.value)})" if len(field.value) > 1 else str(path[0])
+
+
+def _states(netlist: Any, module: Any) -> dict[str, dict[int, str]]:
+    states = {}
+    for signal, name in module.signal_names.items():
+        if not re.fullmatch(r"[A-Za-z]\w*", name):
+            continue
+        if variants := netlist.signal_fields[signal][()].enum_variants:
+            states[name] = dict(variants)
+        elif name.endswith("_state") and signal.decoder:
+            states[name] = dict(_decoded(signal))
+    return states
+
+
+def _decoded(signal: Any) -> Iterator[tuple[int, str]]:
+    for value in range(1 << len(signal)):
+        try:
+            yield value, signal.decoder(value).rpartition("/")[0]
+        except KeyError:
+            return
