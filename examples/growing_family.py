@@ -14,9 +14,8 @@ import eventsim
 record = sys.argv[1] if len(sys.argv) > 1 else "synthetic"
 folder = Path(sys.argv[2] if len(sys.argv) > 2 else "growing-family")
 
-# The family layer needs no training and no labels, so any adaptive model will do.
-model = eventsim.train(profile="adaptive", pool="synthetic")
-trace = eventsim.trace(record, model, beats=range(300))
+# The family layer starts blank, and needs no labels.
+trace = eventsim.trace(record, "adaptive", beats=range(300))
 
 # The largest family is the patient's normal beat. Follow the next.
 family = np.argsort(np.bincount(trace.beats["family"]))[-2]
@@ -44,7 +43,7 @@ figure.savefig(folder / "family.png")
 
 trace.plot_weights(folder / "weights.png")
 first = int(rows[0])
-birth = eventsim.trace(record, model, beats=range(max(first - 2, 0), first + 3))
+birth = eventsim.trace(record, "adaptive", beats=range(max(first - 2, 0), first + 3))
 birth.plot_spikes(folder / "spikes.png")
 birth.plot_potentials(folder / "potentials.png")
 print(f"Wrote four plots to {folder}")

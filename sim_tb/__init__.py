@@ -7,20 +7,40 @@ from eventsim.lazy import lazy_names
 
 if TYPE_CHECKING:
     from sim_tb.chip.streaming import Streamed, stream
+    from sim_tb.embedded.driver import ChipDriver
+    from sim_tb.embedded.monitor import ChipMonitor
+    from sim_tb.embedded.scoreboard import ChipScoreboard
     from sim_tb.lif.verification import verify_lif
     from sim_tb.main_job import Run, run
+    from sim_tb.standalone.testbench import write_testbench
     from sim_tb.verification import Verification, verify
 else:
     __getattr__ = lazy_names(
         __name__,
         {
             "chip.streaming": ["Streamed", "stream"],
+            "embedded.driver": ["ChipDriver"],
+            "embedded.monitor": ["ChipMonitor"],
+            "embedded.scoreboard": ["ChipScoreboard"],
             "lif.verification": ["verify_lif"],
             "main_job": ["Run", "run"],
+            "standalone.testbench": ["write_testbench"],
             "verification": ["Verification", "verify"],
         },
     )
 
 check_no_clash()
 
-__all__ = ["Run", "Streamed", "Verification", "run", "stream", "verify", "verify_lif"]
+__all__ = [
+    "ChipDriver",
+    "ChipMonitor",
+    "ChipScoreboard",
+    "Run",
+    "Streamed",
+    "Verification",
+    "run",
+    "stream",
+    "verify",
+    "verify_lif",
+    "write_testbench",
+]

@@ -1,19 +1,18 @@
-"""Help with a mismatch: the spikes around it side by side, and a waveform of its beat."""
+"""Help with a mismatch: the spikes around it side by side, and waveforms."""
 
 import warnings
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from eventsim.errors import EventsimError, EventsimWarning
 from eventsim.params.formats import Layer
-from sim_tb.playing import play
+from sim_tb.plans import Plan
 from sim_tb.scoreboard import Findings
-from sim_tb.script import Beat, Script
 from sim_tb.simulators import Simulator
 
+WaveformBeats = range | Literal["auto", "mismatch"]
 _ROWS_EACH_SIDE = 6
 
 
@@ -37,18 +36,30 @@ def _as_set(trace: np.ndarray | None) -> set[tuple[Any, ...]]:
     return set() if trace is None else set(map(tuple, trace.tolist()))
 
 
+def beats_to_record(chosen: WaveformBeats, plan: Plan, findings: Findings) -> range:
+    if isinstance(chosen, range):
+        return chosen
+    if findings.mismatches:
+        begun = plan.beats_until(findings.mismatches[0].step)
+        return range(max(begun - 1, 0), begun)
+    return range(chosen == "auto")
+
+
 def write_waveform(
-    target: Path, script: Script, findings: Findings, sources: list[Path], simulator: Simulator
-) -> bool:
-    """Play the script again up to the first mismatch. False if there is no beat to show."""
-    steps = script.steps[: findings.mismatches[0].step + 1]
-    while steps and not isinstance(steps[-1], Beat):
-        steps.pop()
-    if not steps:
-        return False
+    target: Path,
+    plan: Plan,
+    beats: range,
+    findings: Findings,
+    sources: list[Path],
+    simulator: Simulator,
+) -> Path | None:
+    """Play again up to the end of `beats`."""
     try:
-        play(replace(script, steps=steps), sources, simulator, vcd=target)
-    except EventsimError as error:  # The mismatch is the news, and must still be told.
+        plan.record(target, beats, sources, simulator)
+    except EventsimError as error:
+        if not findings.mismatches:
+            raise
+        # The mismatch is the news, and must still be told.
         warnings.warn(f"No waveform was written. {error}", EventsimWarning, stacklevel=3)
-        return False
-    return True
+        return None
+    return target

@@ -89,6 +89,7 @@ def run(
             simulator=simulator,
             rtl=staged / "verilog",
             waveform=Path(folder, "mismatch.vcd"),
+            waveform_beats="mismatch",
             peaks=peaks,
             energy=energy,
             progress=progress,

@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 from eventsim.errors import EventsimError
 from eventsim.files import atomic_path
 from eventsim.progress import Progress, quiet
+from hdl.asic.rtl.clock_gates import CLOCK_GATE_MODULE
 from sim_tb.builds import read_source
 from sim_tb.scoreboard import Findings
 from sim_tb.script import Script
@@ -30,6 +31,11 @@ def harness_defines(sources: Sequence[Path]) -> dict[str, int]:
     return _DEFINES | ({"FAMILIES": 1} if has_families else {})
 
 
+def is_for_asic(sources: Sequence[Path]) -> bool:
+    """Such Verilog holds no weights, and may rely on no value that it powers up with."""
+    return any(CLOCK_GATE_MODULE.encode() in read_source(source)[1] for source in sources)
+
+
 def play(
     script: Script,
     sources: Sequence[Path],
@@ -37,10 +43,11 @@ def play(
     *,
     stop_at_first: bool = False,
     vcd: Path | None = None,
+    vcd_beats: int = 1,
     line_counts: Path | None = None,
     progress: Progress = quiet,
 ) -> Findings:
-    """`sources` must hold the module `eventsim_core`. `vcd` gets the last beat's waveform.
+    """`sources` must hold the module `eventsim_core`. `vcd` gets the last `vcd_beats`.
 
     `line_counts` gets Verilator's coverage file.
     """
@@ -55,7 +62,7 @@ def play(
             simulator=simulator,
             workdir=folder,
             defines=harness_defines(sources) | ({"WAVEFORM": 1} if vcd else {}),
-            plusargs=[f"+waveform_of={script.beats}"] * bool(vcd),
+            plusargs=[f"+waveform_of={script.beats - vcd_beats + 1}"] * bool(vcd),
             build_args=[TRACING] * bool(vcd and simulator == "verilator")
             + [COUNTING_LINES] * bool(line_counts),
             harness=True,
@@ -72,6 +79,8 @@ def play(
                 f"The simulation did not reach its end. Generate the Verilog again.\n{failure}"
             ) from failure
         progress(task, beats, beats)
+        if vcd and not (folder / "beat.vcd").exists():
+            raise EventsimError("The testbench stopped before those beats. Choose earlier ones.")
         if vcd:
             with atomic_path(vcd) as partial:
                 shutil.copyfile(folder / "beat.vcd", partial)

@@ -13,27 +13,28 @@ from eventsim.beats.record import Peaks, choose_peaks
 from eventsim.errors import EventsimError, EventsimWarning
 from eventsim.jobs.classification import Classification, classify_in_chunks
 from eventsim.jobs.records import Record, open_record
+from eventsim.jobs.tracing import beat_range
 from eventsim.model.model import Model, load_model
-from eventsim.params.formats import NETWORK_LAYERS, Stage
+from eventsim.params.formats import NETWORK_LAYERS
 from eventsim.progress import Progress, quiet
 from eventsim.recording import Recording
 from eventsim.score.energy import EnergyModel
 from eventsim.spikes.monitor import COUNT_NAMES
-from eventsim.spikes.network import Control
-from hdl.export import CORE_MODULE, write_verilog
+from hdl.export import CORE_MODULE, check_target, top_module, write_verilog
+from hdl.package.project import TESTBENCH_NAME
 from hdl.shipped import shipped_for_verilog
-from sim_tb.debugging import spikes_around, write_waveform
-from sim_tb.playing import play
+from sim_tb.debugging import WaveformBeats, beats_to_record, spikes_around, write_waveform
+from sim_tb.plans import ChipPlan, CorePlan, Plan
+from sim_tb.playing import is_for_asic
+from sim_tb.recording_script import recording_script
 from sim_tb.scoreboard import COUNTS, Findings
-from sim_tb.script import Script
-from sim_tb.script_writer import ScriptWriter
 from sim_tb.simulators import Simulator
-from sim_tb.stimulus import Stimulus, first_beats
+from sim_tb.standalone.testbench import Target, make_testbench
+from sim_tb.stimulus import first_beats, raw_stimulus
 
 DEFAULT_BEATS = 200
 #: Every spike of every beat is kept, so this bounds memory.
 MAX_BEATS = 20_000
-_WRONG_LABEL_EVERY = 3
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -43,8 +44,9 @@ class Verification:
     recording: Recording
     model: Model = field(repr=False)
     simulator: Simulator
-    #: Of the first beat that differs, if one was asked for and written.
+    #: If one was asked for and written.
     waveform: Path | None
+    top: str = "core"
     _findings: Findings = field(repr=False)
     _energy: EnergyModel = field(repr=False)
     _peaks: Peaks = field(repr=False)
@@ -60,7 +62,7 @@ class Verification:
 
     def to_dict(self) -> dict[str, Any]:
         """What `eventsim verify --json` prints."""
-        findings = self._findings
+        findings, counted = self._findings, self._findings.testbench
         first = None
         if findings.mismatches:
             first = asdict(findings.mismatches[0]) | {"message": self.mismatches[0]}
@@ -71,13 +73,17 @@ class Verification:
             "record": self.recording.name,
             "synthetic": self.recording.synthetic,
             "simulator": self.simulator,
+            "top": self.top,
+            "waveform": self.waveform and str(self.waveform),
             "beats": max(findings.beats.values(), default=0),
             "stages": dict(findings.beats),
             "mismatches": findings.mismatch_count,
             "first_mismatch": first,
             "golden": self._totals(findings.golden),
             "rtl": self._totals(findings.rtl),
-            "testbench": {name: findings.testbench[name] for name in COUNTS[:2]},
+            "testbench": {
+                name: counted[name] if self.top == "core" else None for name in COUNTS[:2]
+            },
         }
 
     def write_report(self, path: str | Path) -> None:
@@ -118,46 +124,64 @@ def verify(
     peaks: Peaks | None = None,
     energy: EnergyModel | None = None,
     progress: Progress = quiet,
+    target: str = "fpga",
+    top: str = "core",
+    waveform_beats: WaveformBeats = "auto",
 ) -> Verification:
     """Show the recording's first `beats` to the Verilog and to the golden model, and compare.
 
     With `learn`, the same beats are then shown again in each learning stage. `rtl` is a folder of
     Verilog to take as it stands; without it, the model's Verilog is generated. With `rtl` and
-    no model, the shipped model that it was written for is used. If a beat differs, the file
-    `waveform` gets its signals as VCD.
+    no model, the shipped model that it was written for is used. `target` is that of the Verilog
+    that is generated. The `top` "axi" or "uart" is the whole chip, and is sent raw samples.
+
+    The file `waveform` gets the signals of `waveform_beats` as VCD. They are a range, which counts
+    on through the stages; or "mismatch", the first beat that differs if any does; or "auto", that
+    beat or else the first.
     """
     check_beat_count(beats)
-    sources = None if rtl is None else verilog_in(Path(rtl))
+    module = top_module(top)
+    check_target(target)
+    _check_waveform_beats(waveform, waveform_beats)
+    if top != "core" and peaks == "annotated":
+        raise EventsimError(f"The {top} top finds its own beats. Leave out --peaks annotated.")
+    sources = None if rtl is None else verilog_in(Path(rtl), module)
     if model is None and sources:
         model = shipped_for_verilog(sources)
     model = model if isinstance(model, Model) else load_model(model)
     recording = open_record(record)
-    peaks = choose_peaks(recording, peaks)
-    stimulus = first_beats(recording, model.params, peaks, beats)
-    if not len(stimulus.words):
-        raise EventsimError(
-            f"No beats were found in {recording.name}, so there is nothing to verify. "
-            "Check its lead and unit, or name another recording."
-        )
-    if len(stimulus.words) < beats != DEFAULT_BEATS:
-        shortage = f"{recording.name} has only {len(stimulus.words):,} beats to verify."
-        warnings.warn(shortage, EventsimWarning, stacklevel=2)
+    peaks = choose_peaks(recording, peaks if top == "core" else peaks or "detect")
     progress("Running the golden model", 0, None)
-    script = recording_script(model, stimulus, learn)
+    loads = is_for_asic(sources) if sources else target == "asic"
+    if top == "core":
+        stimulus = first_beats(recording, model.params, peaks, beats)
+        _check_found(recording, len(stimulus.words), beats)
+        plan: Plan = CorePlan(recording_script(model, stimulus, learn, loads=loads))
+    else:
+        raw = raw_stimulus(recording, model.params, count=beats)
+        _check_found(recording, len(raw.peaks), beats)
+        plan = ChipPlan(make_testbench(model, raw, Target(top, module), learn=learn, loads=loads))
+    if isinstance(waveform_beats, range) and waveform_beats.stop > plan.beats:
+        raise EventsimError(
+            f"Only {plan.beats:,} beats are shown, counting all stages, so a waveform cannot hold "
+            f"beat {waveform_beats[-1]:,}. Choose earlier beats, or verify more with --beats."
+        )
     with TemporaryDirectory(prefix="eventsim-") as scratch:
         if sources is None:
             progress("Writing Verilog", 0, None)
-            sources = write_verilog(scratch, model)[:1]
-        findings = play(script, sources, simulator, progress=progress)
-        vcd = Path(waveform) if waveform and findings.mismatches else None
-        if vcd:
-            progress("Recording a waveform of the first mismatch", 0, None)
-            vcd = vcd if write_waveform(vcd, script, findings, sources, simulator) else None
+            files = write_verilog(scratch, model, top=top, target=target)
+            sources = [file for file in files if file.suffix == ".v"]
+        findings = plan.play(sources, simulator, progress)
+        vcd, chosen = None, beats_to_record(waveform_beats, plan, findings)
+        if waveform and chosen:
+            progress("Recording a waveform", 0, None)
+            vcd = write_waveform(Path(waveform), plan, chosen, findings, sources, simulator)
     return Verification(
         recording=recording,
         model=model,
         simulator=simulator,
         waveform=vcd,
+        top=top,
         _findings=findings,
         _energy=energy or EnergyModel(),
         _peaks=peaks,
@@ -169,43 +193,35 @@ def check_beat_count(beats: int) -> None:
         raise EventsimError(f"Cannot verify {beats} beats. Choose from 1 to {MAX_BEATS:,}.")
 
 
+def _check_waveform_beats(waveform: str | Path | None, chosen: WaveformBeats) -> None:
+    if chosen not in ("auto", "mismatch"):
+        if not isinstance(chosen, range) or not waveform:
+            raise EventsimError(
+                "waveform_beats is not for this waveform. Name a file as `waveform`, and give a "
+                'range of beats, "auto" or "mismatch".'
+            )
+        beat_range(chosen)
+
+
+def _check_found(recording: Recording, found: int, wanted: int) -> None:
+    if not found:
+        raise EventsimError(
+            f"No beats were found in {recording.name}, so there is nothing to verify. "
+            "Check its lead and unit, or name another recording."
+        )
+    if found < wanted != DEFAULT_BEATS:
+        shortage = f"{recording.name} has only {found:,} beats to verify."
+        warnings.warn(shortage, EventsimWarning, stacklevel=3)
+
+
 def verilog_in(folder: Path, module: str = CORE_MODULE) -> list[Path]:
-    sources = sorted(path for path in folder.glob("*.v") if path.is_file())
+    sources = sorted(
+        path for path in folder.glob("*.v") if path.is_file() and path.name != TESTBENCH_NAME
+    )
     declaration = re.compile(rb"\bmodule\s+" + module.encode() + rb"\b")
     if not any(declaration.search(source.read_bytes()) for source in sources):
         raise EventsimError(
             f"No .v file in {folder} holds the module {module}. "
-            "Give --rtl a folder that `eventsim verilog` wrote."
+            "Give --rtl a folder that `eventsim verilog` wrote, with the same --top."
         )
     return sources
-
-
-def recording_script(model: Model, stimulus: Stimulus, learn: bool) -> Script:
-    """The weights are read, not loaded, so those that the Verilog holds are checked too."""
-    writer = ScriptWriter(model.params, model.weights)
-    writer.check_identity()
-    writer.check_weights()
-    writer.check_families()
-    writer.load_families(model.families)
-    writer.show(stimulus.words)
-    writer.check_weights()
-    writer.check_families()
-    params = model.params
-    stages = [Stage.GAIN] * bool(params.gaussian) + [Stage.STDP] * bool(params.hidden.neurons)
-    stages.append(Stage.REWARD)
-    labels = _provoking(stimulus.labels, params.output.classes)
-    for stage in stages if learn else []:
-        writer.restart()
-        writer.load_families(model.families)
-        # Unlike values, so that no field of a register can stand in for another.
-        writer.control(Control(stage, 0xACE1 + stage, 0x5EED, reward_slowdown=1, punish_slowdown=2))
-        writer.show(stimulus.words, labels)
-    return writer.script
-
-
-def _provoking(labels: np.ndarray, classes: int) -> np.ndarray:
-    """A trained model is seldom wrong, so some labels are made up to make sure that it learns."""
-    labels = labels.copy()
-    made_up = labels[::_WRONG_LABEL_EVERY]
-    made_up[:] = (1 + np.arange(len(made_up))) % classes
-    return labels

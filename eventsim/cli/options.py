@@ -28,6 +28,10 @@ def add_recording(parser: ArgumentParser, *, optional: bool = False) -> None:
         nargs="?" if optional else None,
         help="a file with an ECG, a PhysioNet name such as mitdb/208, or `synthetic`",
     )
+    add_recording_facts(parser)
+
+
+def add_recording_facts(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("what the recording does not state")
     group.add_argument("--lead", help="name or position (default: MLII, II or the first ECG)")
     group.add_argument("--fs", type=float, metavar="HZ", help="sampling rate")
@@ -176,6 +180,33 @@ def read_simulation(arguments: Namespace) -> dict[str, Any]:
     """As keyword arguments of `verify`."""
     beats = {} if arguments.beats is None else {"beats": arguments.beats}
     return {"simulator": arguments.sim} | beats
+
+
+def add_top(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--top",
+        choices=("core", "axi", "uart"),
+        default="core",
+        help="core (default) takes beats; axi and uart are the whole monitor, and take raw samples",
+    )
+
+
+def add_playing(parser: ArgumentParser, flag: str, **about: Any) -> None:
+    """`flag` names a recording, of which the first seconds are played."""
+    parser.add_argument(flag, dest="record", metavar="RECORD", **about)
+    parser.add_argument("--seconds", type=float, metavar="S", help="of RECORD (default: 5)")
+    add_recording_facts(parser)
+
+
+def read_playing(arguments: Namespace, flag: str) -> dict[str, Any]:
+    """`record` and `seconds` as keyword arguments, or none without `flag`."""
+    if arguments.record is None:
+        for name in ("seconds", *_RECORDING_OPTIONS):
+            if getattr(arguments, name) is not None:
+                raise EventsimError(f"--{name} is about a recording. Name one with {flag}.")
+        return {}
+    seconds = {} if arguments.seconds is None else {"seconds": arguments.seconds}
+    return {"record": read_recording(arguments)} | seconds
 
 
 def add_target(parser: ArgumentParser) -> None:

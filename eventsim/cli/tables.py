@@ -181,10 +181,11 @@ def show_verification(terminal: Terminal, summary: Summary) -> None:
         terminal.say(f"FAILED with {summary['mismatches']:,} mismatches. The first:")
         terminal.say(first["message"])
         _show_spikes(terminal, first["spikes"])
-        if first["waveform"]:
-            terminal.say(f"A waveform of that beat is in {first['waveform']}")
     else:
-        terminal.say("No mismatch in any spike, class, weight or count.")
+        seen = "spike" if summary["top"] == "core" else "peak"
+        terminal.say(f"No mismatch in any {seen}, class, weight or count.")
+    if summary["waveform"]:
+        terminal.say(f"The waveform is in {summary['waveform']}")
 
 
 def _show_spikes(terminal: Terminal, spikes: list[Summary]) -> None:

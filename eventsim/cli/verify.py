@@ -1,15 +1,19 @@
 """Compare the Verilog with the golden model, spike by spike, in cocotb."""
 
-from argparse import ArgumentParser, Namespace
+import re
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
 from eventsim.cli import options, tables
 from eventsim.cli.terminal import Outcome, Terminal
 
+_IF_IT_FAILS = Path("eventsim-out", "mismatch.vcd")
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_recording(parser)
     options.add_model(parser)
+    options.add_top(parser)
     options.add_simulation(parser)
     parser.add_argument(
         "--learn", action="store_true", help="show the beats again in each learning stage"
@@ -21,12 +25,26 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--waveform",
         type=Path,
-        default=Path("eventsim-out", "mismatch.vcd"),
+        default=_IF_IT_FAILS,
         metavar="FILE",
-        help="for the first beat that differs (default: %(default)s)",
+        help="a VCD of the first beat that differs, or else of the first beat "
+        "(default: %(default)s, and only if one differs)",
+    )
+    parser.add_argument(
+        "--waveform-beats",
+        type=_beats,
+        metavar="FIRST[-LAST]",
+        help="put these beats in the waveform instead; they count from 0, on through the stages",
     )
     options.add_peaks(parser)
     options.add_energy(parser)
+
+
+def _beats(text: str) -> range:
+    ends = re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", text)
+    if not (ends and (beats := range(int(ends[1]), int(ends[2] or ends[1]) + 1))):
+        raise ArgumentTypeError(f"{text!r} is not a beat such as 7, or a range such as 7-9")
+    return beats
 
 
 def run(arguments: Namespace, terminal: Terminal) -> Outcome:
@@ -34,13 +52,16 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
 
     model, energy = options.read_named_model(arguments), options.read_energy(arguments)
     recording = options.read_recording(arguments)
-    options.refuse_to_overwrite_inputs(arguments, arguments.report)
+    options.refuse_to_overwrite_inputs(arguments, arguments.report, arguments.waveform)
+    unasked = arguments.waveform is _IF_IT_FAILS
     result = verify(
         recording,
         model,
         learn=arguments.learn,
         rtl=arguments.rtl,
+        top=arguments.top,
         waveform=arguments.waveform,
+        waveform_beats=arguments.waveform_beats or ("mismatch" if unasked else "auto"),
         peaks=arguments.peaks,
         energy=energy,
         progress=terminal.progress,

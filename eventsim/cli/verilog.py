@@ -1,6 +1,7 @@
 """Write a model as Verilog that stands alone, with memory images and the register map."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 from pathlib import Path
 
 from eventsim.cli import options
@@ -12,21 +13,23 @@ def add_arguments(parser: ArgumentParser) -> None:
         "-o", "--output", type=Path, required=True, metavar="DIR", help="the folder to write"
     )
     options.add_model(parser)
-    parser.add_argument(
-        "--top",
-        choices=("core", "axi", "uart"),
-        default="core",
-        help="core (default) takes beats; axi and uart are the whole monitor, and take raw samples",
-    )
+    options.add_top(parser)
     options.add_target(parser)
+    options.add_playing(
+        parser, "--testbench", help="add a self-checking testbench that plays this recording"
+    )
 
 
 def run(arguments: Namespace, terminal: Terminal) -> Outcome:
-    from hdl import write_verilog
+    import hdl
+    import sim_tb
 
-    model = options.read_model(arguments)
+    model, played = options.read_model(arguments), options.read_playing(arguments, "--testbench")
+    write: Callable[..., list[Path]] = sim_tb.write_testbench if played else hdl.write_verilog
     terminal.progress("Writing Verilog", 0, None)
-    files = write_verilog(arguments.output, model, top=arguments.top, target=arguments.target)
+    files = write(
+        arguments.output, model=model, top=arguments.top, target=arguments.target, **played
+    )
     for file in files:
         terminal.say(f"Wrote {file}")
     return Outcome({"files": list(map(str, files))})

@@ -1,6 +1,7 @@
 """A model as a bitstream for a board, or as a netlist of iCE40 cells."""
 
 import json
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
@@ -13,15 +14,18 @@ from eventsim.progress import Progress, quiet
 from hdl.chip.uart import UartChip
 from hdl.export import CORE_MODULE, TOP_MODULES, top_verilog
 from hdl.shipped import layout_comment
-from hdl.synthesis.boards import DESIGN, ICEBREAKER, find_board
+from hdl.synthesis.boards import DESIGN, ICE40, ICEBREAKER, find_board
 from hdl.synthesis.mapping import map_to_cells
-from hdl.synthesis.routing import place_and_route
+from hdl.synthesis.routed_netlist import routed_verilog
+from hdl.synthesis.routing import NETLIST_NAME, place_and_route
 from hdl.synthesis.tools import YOSYS, check_installed, ice40_cell_models, run_tool
 from hdl.verilog import to_verilog
 
 _REPORT_NAME, _LOG_NAME, _FAILURE_NAME = "report.json", "synthesis.log", "failure.log"
 _SOURCE_NAME = "source.v"
 _MAPPING = "Running Yosys"
+#: Is given the Verilog of the placed and routed design, and returns its problems in sentences.
+Check = Callable[[list[Path]], list[str]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,20 +61,29 @@ def synthesize(
     *,
     board: str,
     progress: Progress = quiet,
+    check: Check | None = None,
 ) -> Synthesis:
     """Write a bitstream that holds the model's weights, with a report and the tools' log.
 
-    A design that does not fit or misses timing writes only `failure.log`.
+    A design that does not fit, misses timing or fails `check` writes only `failure.log`.
     """
     target = find_board(board)
+    if check and target.family is not ICE40:
+        raise EventsimError(
+            f"The {board}'s netlist cannot be simulated, as Yosys has no model of an ECP5's block "
+            "RAM. Leave out --verify, or choose the icebreaker."
+        )
     check_installed("amaranth_boards", YOSYS, target.family.package)
     model = model if isinstance(model, Model) else load_model(model)
     progress("Writing Verilog", 0, None)
     chip = UartChip(model.params, model.weights, divisor_bits=target.divisor.bit_length())
-    return build_bitstream(to_verilog(chip, TOP_MODULES["uart"]), board, Path(folder), progress)
+    verilog = to_verilog(chip, TOP_MODULES["uart"])
+    return build_bitstream(verilog, board, Path(folder), progress, check)
 
 
-def build_bitstream(verilog: str, name: str, folder: Path, progress: Progress = quiet) -> Synthesis:
+def build_bitstream(
+    verilog: str, name: str, folder: Path, progress: Progress = quiet, check: Check | None = None
+) -> Synthesis:
     """`verilog` holds the UART top."""
     board = find_board(name)
     family, bitstream = board.family, folder / f"{DESIGN}.{board.family.suffix}"
@@ -83,7 +96,11 @@ def build_bitstream(verilog: str, name: str, folder: Path, progress: Progress = 
         read = [f"read_verilog {_SOURCE_NAME}", f"read_rtlil {DESIGN}.il"]
         log = map_to_cells(board, DESIGN, read, [f"write_json {DESIGN}.json"], scratch)
         progress("Placing and routing", 0, None)
-        routed = place_and_route(board, scratch)
+        routed = place_and_route(board, scratch, writes_netlist=bool(check))
+        if check and not routed.problems:
+            netlist = routed_verilog((scratch / NETLIST_NAME).read_text())
+            write_files({scratch / file: text for file, text in netlist.items()})
+            routed.problems.extend(check([scratch / file for file in netlist]))
         result = Synthesis(
             board=name,
             **routed.used,

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from hdl.synthesis.boards import DESIGN, Board
 from hdl.synthesis.tools import ToolFailed, run_tool
 
+NETLIST_NAME = "routed.json"
 #: By their keys in the report.
 RESOURCES = {
     "logic_cells": "logic cells",
@@ -29,12 +30,14 @@ class Routed(NamedTuple):
     log: str
 
 
-def place_and_route(board: Board, folder: Path) -> Routed:
+def place_and_route(board: Board, folder: Path, *, writes_netlist: bool = False) -> Routed:
+    """Writing the netlist, to `NETLIST_NAME`, leaves the bitstream as it would be."""
     family = board.family
     # The seed is fixed, so that one model always gives one bitstream.
     options = [*board.nextpnr_options.split(), "--seed", "1", "--timing-allow-fail"]
     for kind in ("json", family.pins, family.routed):
         options += [f"--{kind}", f"{DESIGN}.{kind}"]
+    options += ["--write", NETLIST_NAME] * writes_netlist
     error = None
     try:
         log = run_tool(family.package, f"nextpnr_{family.name}", options, folder)

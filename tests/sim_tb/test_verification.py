@@ -51,7 +51,24 @@ def test_icarus_agrees_in_every_stage(capsys, tmp_path, small_model):
     assert summary["golden"] == summary["rtl"]
     assert min(summary["rtl"].values()) > 0
     assert summary["testbench"].items() <= summary["golden"].items()
-    assert not (tmp_path / "beat.vcd").exists()
+    assert summary["waveform"] == str(tmp_path / "beat.vcd")
+    assert "change_1" in (tmp_path / "beat.vcd").read_text()
+
+
+def test_a_waveform_holds_the_chosen_beats_and_is_not_written_unasked(
+    capsys, tmp_path, small_model, monkeypatch
+):
+    spans = {}
+    for beats in ("0", "1", "0-1"):
+        assert verify(capsys, tmp_path, *small_model, "--waveform-beats", beats)[0] == 0
+        times = re.findall(r"^#(\d+)", (tmp_path / "beat.vcd").read_text(), re.MULTILINE)
+        spans[beats] = int(times[0]), int(times[-1])
+    assert spans["0-1"] == (spans["0"][0], spans["1"][1]) and spans["0"][0] < spans["1"][0]
+    assert "beat 2" in verify(capsys, tmp_path, *small_model, "--waveform-beats", "1-2")[1]["error"]
+    monkeypatch.chdir(tmp_path)
+    options = ["--model", str(small_model[0]), "--rtl", ".", "--sim", "icarus", "--beats", "1"]
+    assert main(["verify", "synthetic", *options]) == 0
+    assert not (tmp_path / "eventsim-out").exists()
 
 
 @pytest.mark.parametrize("options", [(), ("--sim", "verilator", "--beats", 2)])
