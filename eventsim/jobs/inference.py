@@ -7,7 +7,6 @@ import numpy as np
 from eventsim.model.model import Model
 from eventsim.params.families import Families
 from eventsim.params.formats import Stage
-from eventsim.params.network import Parameters
 from eventsim.score.cost import Cost
 from eventsim.score.energy import EnergyModel
 from eventsim.spikes.families import with_family_counts
@@ -16,12 +15,6 @@ from eventsim.spikes.simulator import Activity, Simulator
 from eventsim.timing import beat_costs
 
 _BATCH_BEATS = 1024
-
-
-def teaching(params: Parameters, key: int) -> Control:
-    """The chip's registers while it learns from labels in the field."""
-    slowdown = params.schedule.adapt_slowdown
-    return Control(Stage.REWARD, key, reward_slowdown=slowdown, punish_slowdown=slowdown)
 
 
 class Inference:
@@ -37,7 +30,7 @@ class Inference:
 
     def teach(self, levels: np.ndarray, labels: np.ndarray) -> None:
         """Learn from the beats before the first, which are not counted."""
-        self._simulator.run(levels, teaching(self._simulator.params, 0), labels)
+        self._simulator.run(levels, Control(Stage.REWARD, 0), labels)
 
     def show(
         self,
@@ -51,7 +44,7 @@ class Inference:
         for start in range(0, max(len(levels), 1), _BATCH_BEATS):
             part = slice(start, start + _BATCH_BEATS)
             # Keyed by its number in the recording, a beat has one answer however it is batched.
-            control = teaching(self._simulator.params, self._next_beat)._replace(stage=stage)
+            control = Control(stage, self._next_beat)
             taught = None if labels is None else labels[part]
             activity = self._simulator.run(levels[part], control, taught, load=True)
             if isinstance(front_end, Families) and firings is not None:

@@ -7,7 +7,6 @@ import numpy as np
 from eventsim.beats.front_end import encode, make_front_end
 from eventsim.beats.record import all_beats, locate
 from eventsim.jobs.classification import Classification
-from eventsim.jobs.inference import teaching
 from eventsim.jobs.naming import labels_from
 from eventsim.params.ecg import UNLABELLED
 from eventsim.params.families import LAST_TICK, LATENCY_CELLS, Families
@@ -50,7 +49,7 @@ def busiest_beat(result: Classification) -> Exhibit | None:
     levels, firings = encode(front_end, beats, labels)
     simulator = Simulator(model.params, model.weights)
     if len(result.asked_samples):
-        simulator.run(levels[:beat], teaching(model.params, 0), labels[:beat])
+        simulator.run(levels[:beat], Control(Stage.REWARD), labels[:beat])
     activity = simulator.run(levels[beat : beat + 1], Control(key=beat), trace=True)
     trace = activity.traces[0]
     if firings is not None:
