@@ -15,19 +15,31 @@ from hdl.frontend.adaptive.instructions import WORD, Op
 from hdl.parts import events, named
 
 _SHIFT_BITS = exact_log2(WORD.width)
+_NIBBLE = 4
 #: Mapped for area alone, the choice of a result becomes one long chain behind the adder.
 _KEEP = {"keep": 1}
 
 
 def _logarithm(m: Module, word: Any) -> Any:
-    """The place of the leading one, and then the bits that follow it."""
-    word = word.as_unsigned()
-    octaves: list[Signal] = []
-    for bit in reversed(range(_SHIFT_BITS)):
-        reaches = named(m, word[-(1 << bit) :].any(), f"octave_{bit}")
-        word = named(m, Mux(reaches, word, word.shift_left(1 << bit))[: WORD.width], f"left_{bit}")
-        octaves.insert(0, reaches)
-    return Cat(word[-1 - LOG_FRACTION : -1], *octaves)
+    """The place of the leading one, and then the bits that follow it.
+
+    It finds the leading nibble and then the bit. Four halving steps would be twice as deep.
+    """
+    nibbles = WORD.width // _NIBBLE
+    padded = word.as_unsigned().shift_left(LOG_FRACTION)
+    in_use = _kept(m, Cat(word.word_select(k, _NIBBLE).any() for k in range(nibbles)), "in_use")
+    coarse, window = (
+        Signal(range(nibbles), attrs=_KEEP),
+        Signal(_NIBBLE + LOG_FRACTION, attrs=_KEEP),
+    )
+    for place in range(nibbles):
+        with m.If(in_use[place] | (place == 0)):
+            m.d.comb += [coarse.eq(place), window.eq(padded[place * _NIBBLE :])]
+    fine, fraction = Signal(range(_NIBBLE)), Signal(LOG_FRACTION)
+    for place in range(_NIBBLE):
+        with m.If(window[LOG_FRACTION + place] | (place == 0)):
+            m.d.comb += [fine.eq(place), fraction.eq(window[place:])]
+    return _kept(m, Cat(fraction, fine, coarse), "logarithm")
 
 
 class Alu(wiring.Component):
@@ -86,6 +98,6 @@ class Alu(wiring.Component):
 
 
 def _kept(m: Module, value: Any, name: str) -> Signal:
-    wire = Signal(WORD, name=name, attrs=_KEEP)
+    wire = Signal(min(len(value), WORD.width), name=name, attrs=_KEEP)
     m.d.comb += wire.eq(value)
     return wire
