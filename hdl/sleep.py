@@ -1,21 +1,47 @@
-"""Stopping the clock of a block that has nothing to do."""
+"""Keeping what has nothing to do from switching. An FPGA's Verilog gets none of this.
 
+An FPGA's clock runs on and its memories are read in every clock. So each condition given here must
+hold whenever it matters to something that is used later, and a block then behaves alike on both.
+"""
+
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
-from amaranth import Module, Signal
+from amaranth import Module, Mux, Signal
+
+from hdl.parts import delayed_flag, named
 
 #: The attribute of the register whose enable says when its module is awake.
 AWAKE = "awake"
 
 
-def awake_while(m: Module, platform: Any, condition: Any) -> None:
-    """On an ASIC, clock `m` and its submodules only while `condition` holds, and in reset.
+def is_asic(platform: Any) -> bool:
+    return getattr(platform, "is_asic", False)
 
-    An FPGA's clock runs on. So `condition` must hold in every clock whose edge changes something
-    that is used later, and the block then behaves alike on both.
-    """
-    if getattr(platform, "gates_clocks", False):
-        # As a register, it is reached by the same resets and enables as the rest of the module.
-        marker = Signal(name="awake", attrs={AWAKE: 1})
-        with m.If(condition):
-            m.d.sync += marker.eq(1)
+
+def awake_while(m: Module, platform: Any, condition: Any, *, linger: int = 0) -> None:
+    """Clock `m` and its submodules only in reset, under `condition`, and for `linger` more."""
+    if not is_asic(platform):
+        return
+    if linger:
+        working = named(m, condition, "working")
+        condition = working | delayed_flag(m, working, "worked", linger).any()
+    # As a register, it is reached by the same resets and enables as the rest of the module.
+    marker = Signal(name="awake", attrs={AWAKE: 1})
+    with m.If(condition):
+        m.d.sync += marker.eq(1)
+
+
+def only_while(m: Module, platform: Any, needed: Any) -> AbstractContextManager[None]:
+    """For `with`: the registers inside are written only while that is `needed`."""
+    return m.If(needed) if is_asic(platform) else nullcontext()
+
+
+def read_enable(platform: Any, needed: Any) -> Any:
+    """For a memory that is to be read only while that is `needed`."""
+    return needed if is_asic(platform) else 1
+
+
+def isolated(platform: Any, value: Any, needed: Any) -> Any:
+    """`value` while it is `needed`, and otherwise 0, so that the logic behind it keeps still."""
+    return Mux(needed, value, 0) if is_asic(platform) else value

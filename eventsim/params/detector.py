@@ -6,10 +6,10 @@ They were chosen on svdb and on mitdb 100-124.
 import numpy as np
 
 #: Two moving sums, which between them stop mains hum, then a second difference.
-_SMOOTHING = np.convolve([1] * 6, [1] * 8)
-_SECOND_DIFFERENCE = [-1, *[0] * 9, 2, *[0] * 9, -1]
+SMOOTHING = np.convolve([1] * 6, [1] * 8)
+SECOND_DIFFERENCE = [-1, *[0] * 9, 2, *[0] * 9, -1]
 #: The band-pass filter. It is symmetric, so it delays every wave alike and moves no peak.
-FILTER_TAPS = tuple(np.convolve(_SMOOTHING, _SECOND_DIFFERENCE).tolist())
+FILTER_TAPS = tuple(np.convolve(SMOOTHING, SECOND_DIFFERENCE).tolist())
 FILTER_DELAY_SAMPLES = len(FILTER_TAPS) // 2
 #: The filter's output is ignored this long after the start, and after a missing sample.
 SETTLE_SAMPLES = 48

@@ -1,92 +1,121 @@
-"""The band-pass filter, one tap a cycle and without a multiplier."""
+"""The band-pass filter, from two adders and six reads of memory a sample."""
 
 from typing import Any
 
 import numpy as np
-from amaranth import Module, Mux, Shape, Signal
-from amaranth.lib import data, stream, wiring
+from amaranth import Cat, Module, Mux, Shape, Signal
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from eventsim.params.detector import FILTER_TAPS, SETTLE_SAMPLES
+from eventsim.params.detector import (
+    FILTER_DELAY_SAMPLES,
+    FILTER_TAPS,
+    SECOND_DIFFERENCE,
+    SETTLE_SAMPLES,
+    SMOOTHING,
+)
 from eventsim.params.ecg import MISSING
-from hdl.detector.ring import ADDRESS_BITS, RING_READER
+from hdl.detector.ring import COUNT_BITS, RING_READER
+from hdl.parts import events, index_of, lookup, state_memory
 
 
-def _output_shape(taps: np.ndarray) -> Shape:
+def _output_shape(taps: Any) -> Shape:
     reach = int(np.abs(taps).sum()) * -MISSING
     return Shape.cast(range(-reach, reach + 1))
 
 
-# The taps lie on a few straight lines, so their second difference is sparse, and is ±1 or ±2.
-# The filter applies that and sums twice. The oldest sample comes first and the newest last.
-_SLOPES = np.convolve(FILTER_TAPS, [1, -1])
-_BENDS = [(lag, int(bend)) for lag, bend in enumerate(np.convolve(_SLOPES, [1, -1])) if bend][::-1]
-assert {abs(bend) for _, bend in _BENDS} <= {1, 2}
+def _by_lag(taps: Any) -> dict[int, int]:
+    return {lag: int(tap) for lag, tap in enumerate(taps) if tap}
 
-WAVE = data.StructLayout({"value": _output_shape(np.array(FILTER_TAPS)), "settled": 1})
+
+# The smoothing taps lie on straight lines, so their second difference is sparse. The filter is
+# therefore a few taps on the samples, a running sum, a few taps on that, and another running sum.
+_SAMPLE_TAPS = _by_lag(SECOND_DIFFERENCE)
+_SUM_TAPS = _by_lag(np.convolve(SMOOTHING, [1, -2, 1]))
+assert _SUM_TAPS.pop(0) == 1 and len(_SUM_TAPS) == len(_SAMPLE_TAPS)
+#: The steps after those that read a tap of each kind.
+_LAST_TAP, _SUM, _OFFER = range(len(_SAMPLE_TAPS), len(_SAMPLE_TAPS) + 3)
+
+WAVE = data.StructLayout({"value": _output_shape(FILTER_TAPS), "settled": 1, "gap": 1})
 
 
 class BandPass(wiring.Component):
-    """Filters the sample at `newest`, 14 cycles after `start`. It uses `ring` while not `idle`.
+    """Filters the samples around `centre`, which must hold until `waves` is valid.
 
-    `forget`, like a missing sample, makes it start afresh, so it never uses an unwritten address.
+    Hold `start` while it is `idle` to begin, once the newest of those samples is written. `waves`
+    is valid 5 clocks later, and a clock later for each in which the ring was not free. Its
+    payload holds until the next `start`. A missing sample gives a `gap` after two clocks. That,
+    like `forget`, makes the filter start afresh, so it never uses an unwritten address. Otherwise
+    each `centre` must be one more than the last.
     """
 
     start: In(1)
     forget: In(1)
     idle: Out(1)
-    newest: In(ADDRESS_BITS)
+    centre: In(COUNT_BITS)
     ring: Out(RING_READER)
-    waves: Out(stream.Signature(WAVE))
+    waves: Out(events(WAVE))
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        tap = Signal(range(len(_BENDS)))
-        lag = Signal(range(_BENDS[0][0] + 1))
+        step = Signal(range(_OFFER + 1))
         readable = Signal(range(SETTLE_SAMPLES + 1))
-        slope = Signal(_output_shape(_SLOPES))
+        running = Signal(_output_shape(np.cumsum(SECOND_DIFFERENCE)))
         wave = self.waves.payload
-        missing = Signal()
+        places = 1 << index_of(max(_SUM_TAPS) + 1).width
+        m.submodules.sums = sums = state_memory(running.shape(), places)
+        read, write = sums.read_port(), sums.write_port()
 
-        # These describe the sample that the ring is delivering.
-        counts = Signal()
-        doubled = Signal()
-        negated = Signal()
-        with m.Switch(tap):
-            for index, (tap_lag, bend) in enumerate(_BENDS):
-                with m.Case(index):
-                    m.d.comb += lag.eq(tap_lag)
-                    m.d.sync += [doubled.eq(abs(bend) == 2), negated.eq(bend < 0)]
-        m.d.comb += self.ring.address.eq(self.newest - lag)
-        m.d.sync += [counts.eq(0), missing.eq(self.ring.data == MISSING)]
+        ahead = [(FILTER_DELAY_SAMPLES - lag) % (1 << COUNT_BITS) for lag in _SAMPLE_TAPS]
+        back = [*(-lag % places for lag in _SUM_TAPS), 0, 0]
+        is_read = self.ring.request & self.ring.free
+        has_sample, has_sum, gap = Signal(), Signal(), Signal()
+        m.d.comb += [
+            self.idle.eq(step == 0),
+            self.ring.request.eq(self.start | step.matches(*range(1, _LAST_TAP))),
+            self.ring.number.eq(self.centre + lookup(m, ahead, step, "ahead")),
+            read.en.eq(is_read),
+            read.addr.eq(self.centre + lookup(m, back, step, "back")),
+            write.en.eq(step == _SUM),
+            write.addr.eq(read.addr),
+            write.data.eq(running),
+            gap.eq(has_sample & (step == 1) & self.ring.missing),
+            self.waves.valid.eq(step == _OFFER),
+            wave.settled.eq(readable == SETTLE_SAMPLES),
+            wave.gap.eq(readable == 0),
+        ]
+        # Whether the memories are delivering a tap that counts, which the last step asked for.
+        for flag, taps in ((has_sample, _SAMPLE_TAPS), (has_sum, _SUM_TAPS)):
+            lag = lookup(m, list(taps), step, f"{flag.name}_lag")
+            m.d.sync += flag.eq(is_read & (lag <= readable) & ~gap)
+        with m.If(gap):
+            m.d.sync += step.eq(_OFFER)
+        with m.Elif(is_read | step.matches(_LAST_TAP, _SUM)):
+            m.d.sync += step.eq(step + 1)
+        with m.Elif(self.waves.valid):
+            m.d.sync += step.eq(0)
 
-        term = Signal(slope.shape())
-        scaled = Mux(doubled, self.ring.data << 1, self.ring.data)
-        m.d.comb += term.eq(Mux(negated, ~scaled, scaled))
-        with m.If(counts):
-            m.d.sync += slope.eq(slope + term + negated)
-
-        m.d.comb += wave.settled.eq(readable == SETTLE_SAMPLES)
-        with m.FSM() as fsm:
-            with m.State("idle"), m.If(self.start):
-                m.next = "read"
-            with m.State("read"):
-                m.d.sync += [counts.eq(lag <= readable), tap.eq(tap + 1)]
-                with m.If(tap == len(_BENDS) - 1):
-                    m.d.sync += tap.eq(0)
-                    m.next = "last tap"
-            with m.State("last tap"):
-                m.next = "sum"
-            with m.State("sum"):
-                m.d.sync += wave.value.eq(wave.value + slope)
-                m.d.sync += readable.eq(readable + ~wave.settled)
-                m.next = "offer"
-            with m.State("offer"):
-                m.d.comb += self.waves.valid.eq(1)
-                with m.If(self.waves.ready):
-                    m.next = "idle"
-        m.d.comb += self.idle.eq(fsm.ongoing("idle"))
-
-        with m.If(self.forget | (fsm.ongoing("sum") & missing)):
-            m.d.sync += [slope.eq(0), wave.value.eq(0), readable.eq(0)]
+        total = Signal(WAVE["value"].shape)
+        m.d.comb += wave.value.eq(total)
+        with m.If(has_sample):
+            m.d.sync += running.eq(_plus_tap(running, self.ring.data, _SAMPLE_TAPS, step))
+        with m.If(has_sum | write.en):
+            m.d.sync += total.eq(
+                _plus_tap(total, Mux(write.en, running, read.data), _SUM_TAPS, step)
+            )
+        with m.If(write.en & ~wave.settled):
+            m.d.sync += readable.eq(readable + 1)
+        with m.If(self.forget | gap):
+            m.d.sync += [running.eq(0), total.eq(0), readable.eq(0)]
         return m
+
+
+def _plus_tap(total: Signal, value: Any, taps: dict[int, int], step: Signal) -> Any:
+    """Adds `value` times the tap that the last step read, or else times 1, with one adder."""
+    after = dict(enumerate(taps.values(), 1))
+    assert {abs(tap) for tap in after.values()} <= {1, 2}
+    doubled = step.matches(*(place for place, tap in after.items() if abs(tap) == 2))
+    negated = step.matches(*(place for place, tap in after.items() if tap < 0))
+    scaled = Mux(doubled, value << 1, value)
+    term = Cat(negated, Mux(negated, ~scaled, scaled)).as_signed()
+    return (Cat(1, total).as_signed() + term)[1:]

@@ -1,58 +1,74 @@
-"""The R-peak detector: filter, logarithm and picker, and the second reading of the first lap."""
+"""The R-peak detector: filter and picker, and the second reading of the first lap."""
 
 from typing import Any
 
-from amaranth import Module, Signal
-from amaranth.lib import stream, wiring
+from amaranth import Module, Mux, Signal
+from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from eventsim.params.detector import FILTER_DELAY_SAMPLES
+from eventsim.params.detector import FILTER_DELAY_SAMPLES, LEARNING_SAMPLES
 from hdl.detector.band_pass import BandPass
-from hdl.detector.logarithm import Logarithm
 from hdl.detector.picker import Picker
-from hdl.detector.ring import ADDRESS_BITS, COUNT_BITS, RING_READER
+from hdl.detector.ring import COUNT_BITS, RING_READER
+
+#: The wave that the first sample completes is centred before the signal begins.
+FIRST_CENTRE = -FILTER_DELAY_SAMPLES % (1 << COUNT_BITS)
+#: Each is high for a clock. `step` comes once for each sample, with `gap` if that is missing. A
+#: clock later `moves` says that no wave before the one at `centre` can prove a beat any more.
+#: `found` says that the wave of the last `moves` is one.
+FINDINGS = wiring.Signature(
+    {
+        "step": Out(1),
+        "gap": Out(1),
+        "moves": Out(1),
+        "centre": Out(COUNT_BITS),
+        "found": Out(1),
+    }
+)
 
 
 class Detector(wiring.Component):
-    """While it is `idle`, write a sample to the ring at `count` and strobe `start`.
+    """Works through the ring's samples up to `written`, in 7 clocks each, or 9 to judge one.
 
-    It reports no peak while `learning`, which lasts one lap of the ring, and then stays busy while
-    it reads that lap again. `peaks` and `undecided` are those of `Picker`.
+    It begins no sample while it is told to `hold`, and uses `ring` only while it is `busy`. It
+    reads the first lap while `learning`, with no `moves`, and then reads that lap again.
     """
 
-    start: In(1)
-    idle: Out(1)
-    count: Out(COUNT_BITS)
+    written: In(COUNT_BITS)
+    hold: In(1)
+    busy: Out(1)
     learning: Out(1, init=1)
     ring: Out(RING_READER)
-    peaks: Out(stream.Signature(ADDRESS_BITS))
-    undecided: Out(1)
+    findings: Out(FINDINGS)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         m.submodules.band_pass = band_pass = BandPass()
-        m.submodules.logarithm = logarithm = Logarithm()
         m.submodules.picker = picker = Picker()
         wiring.connect(m, band_pass.ring, wiring.flipped(self.ring))
-        wiring.connect(m, band_pass.waves, logarithm.waves)
-        wiring.connect(m, logarithm.logs, picker.logs)
-        wiring.connect(m, picker.peaks, wiring.flipped(self.peaks))
+        wiring.connect(m, band_pass.waves, picker.waves)
 
-        rereading = Signal()
+        centre = Signal(COUNT_BITS, init=FIRST_CENTRE)
+        ends_lap = self.learning & (centre == LEARNING_SAMPLES - 1 - FILTER_DELAY_SAMPLES)
+        idle = band_pass.idle & picker.idle
+        # The sample after the newest that was filtered is not yet written.
+        caught_up = (centre + FILTER_DELAY_SAMPLES)[:COUNT_BITS] == self.written
         m.d.comb += [
-            band_pass.start.eq(self.start | rereading),
-            band_pass.newest.eq(self.count),
-            self.idle.eq(band_pass.idle & ~rereading),
-            # The picker works on one sample while the filter works on the next.
-            picker.address.eq(self.count - (1 + FILTER_DELAY_SAMPLES)),
-            picker.forget.eq(~self.learning),
-            self.undecided.eq(picker.undecided),
+            self.busy.eq(~idle | band_pass.start),
+            band_pass.start.eq(idle & ~caught_up & ~self.hold),
+            band_pass.centre.eq(centre),
+            band_pass.forget.eq(picker.done & ends_lap),
+            picker.learning.eq(self.learning),
+            picker.forget.eq(ends_lap),
+            self.findings.step.eq(band_pass.waves.valid),
+            self.findings.gap.eq(band_pass.waves.payload.gap),
+            self.findings.moves.eq(picker.moves),
+            self.findings.centre.eq(centre),
+            self.findings.found.eq(picker.found),
         ]
-        m.d.sync += band_pass.forget.eq(0)
-        with m.If(band_pass.waves.valid & band_pass.waves.ready):
-            m.d.sync += [self.count.eq(self.count + 1), picker.learning.eq(self.learning)]
-            with m.If(self.count[:ADDRESS_BITS].all()):
-                m.d.sync += [self.learning.eq(0), rereading.eq(self.learning)]
-                with m.If(self.learning):
-                    m.d.sync += [self.count[ADDRESS_BITS].eq(0), band_pass.forget.eq(1)]
+        with m.If(picker.done):
+            m.d.sync += [
+                centre.eq(Mux(ends_lap, FIRST_CENTRE, centre + 1)),
+                self.learning.eq(self.learning & ~ends_lap),
+            ]
         return m

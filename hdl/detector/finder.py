@@ -1,90 +1,81 @@
-"""The detector and the segmenter, around the memories that they share."""
+"""The detector and the segmenter, around the ring that they share."""
 
 from typing import Any
 
-from amaranth import Module, Mux
+from amaranth import Module, Mux, Signal
 from amaranth.lib import stream, wiring
-from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from eventsim.errors import EventsimError
-from eventsim.params.ecg import MISSING
+from eventsim.params.ecg import SAMPLES_BEFORE
 from hdl.detector.detector import Detector
-from hdl.detector.ring import RING_SAMPLES, SAMPLE
-from hdl.detector.segmenter import MARK, POSITION_BITS, Segmenter
-from hdl.verilog import NO_INIT
+from hdl.detector.ring import RING_SAMPLES, SAMPLE, Ring
+from hdl.detector.segmenter import POSITION_BITS, Segmenter
+from hdl.parts import below
+from hdl.sleep import awake_while
 
 DECIMATIONS = (1, 2, 4)
 #: From one sample to the next, if `beats` never waits. The worst is the sample that ends the
-#: first lap of the ring: the whole lap is filtered again, walked, and its beats are sent.
-MAX_CYCLES_A_SAMPLE = 16_000
-
-# Nothing is used from an address before or while it is written. Told so, Yosys adds no bypass.
-_MEMORY_ATTRIBUTES = {**NO_INIT, "no_rw_check": 1}
+#: first lap of the ring: the whole lap is filtered again, and its beats are sent.
+MAX_CYCLES_A_SAMPLE = 8_000
 
 
 class BeatFinder(wiring.Component):
     """Finds R peaks in raw samples, and sends each beat whose window holds no missing sample.
 
     A beat is its RR interval, then its window with every `decimation` samples averaged. `peak` is
-    the index of its R peak whenever `beats` is valid. While a beat is unsent, `samples` waits.
+    the index of its R peak whenever `beats` is valid.
+
+    It is `busy` from the clock after a sample until it has done all that it can, and `samples`
+    waits meanwhile. If it is `buffered`, it takes a sample in every other clock even then, until
+    one would overwrite the window of a beat that may still have to be sent.
     """
 
     samples: In(stream.Signature(SAMPLE))
     beats: Out(stream.Signature(SAMPLE))
     peak: Out(POSITION_BITS)
+    busy: Out(1)
 
-    def __init__(self, decimation: int) -> None:
+    def __init__(self, decimation: int, *, buffered: bool = False) -> None:
         if decimation not in DECIMATIONS:
             raise EventsimError(f"The chip cannot decimate by {decimation}. Choose 1, 2 or 4.")
-        self._decimation = decimation
+        self._decimation, self._buffered = decimation, buffered
         super().__init__()
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
+        m.submodules.ring = ring = Ring(spare=self._buffered)
         m.submodules.detector = detector = Detector()
         m.submodules.segmenter = segmenter = Segmenter(self._decimation)
-        m.submodules.ring = ring = _lap_of(SAMPLE)
-        m.submodules.marks = marks = _lap_of(MARK)
+        wiring.connect(m, detector.findings, segmenter.findings)
         wiring.connect(m, segmenter.beats, wiring.flipped(self.beats))
 
-        # Turns go round: a sample arrives, the detector filters it, the segmenter catches up.
-        arrives = self.samples.valid & self.samples.ready
-        caught_up = detector.learning | ~segmenter.busy
-        m.d.sync += self.samples.ready.eq(detector.idle & caught_up & ~arrives)
+        arrives = Signal()
         m.d.comb += [
-            detector.start.eq(arrives),
-            segmenter.enable.eq(detector.idle & ~detector.learning & ~self.samples.ready),
-            segmenter.count.eq(detector.count),
-            segmenter.candidate.eq(detector.peaks.payload),
-            segmenter.undecided.eq(detector.undecided),
-            self.peak.eq(segmenter.position),
+            arrives.eq(self.samples.valid & self.samples.ready),
+            ring.samples.valid.eq(arrives),
+            ring.samples.payload.eq(self.samples.payload),
+            ring.reader.request.eq(detector.ring.request | segmenter.ring.request),
+            ring.reader.number.eq(Mux(segmenter.hold, segmenter.ring.number, detector.ring.number)),
+            detector.hold.eq(segmenter.hold),
+            segmenter.may_hold_gap.eq(ring.may_hold_gap),
+            self.peak.eq(segmenter.peak),
+            self.busy.eq(detector.busy | segmenter.busy),
         ]
+        for part in (detector, segmenter):
+            m.d.comb += [
+                part.written.eq(ring.written),
+                part.ring.free.eq(ring.reader.free),
+                part.ring.data.eq(ring.reader.data),
+                part.ring.missing.eq(ring.reader.missing),
+            ]
 
-        write, read = ring.write_port(), ring.read_port()
-        # Nobody reads while a sample may arrive. With one address, the ring can lie in SPRAM.
-        reading = Mux(detector.idle, segmenter.ring.address, detector.ring.address)
-        m.d.comb += [
-            write.addr.eq(read.addr),
-            write.data.eq(self.samples.payload),
-            write.en.eq(arrives),
-            read.addr.eq(Mux(self.samples.ready, detector.count, reading)),
-            detector.ring.data.eq(read.data),
-            segmenter.ring.data.eq(read.data),
-        ]
-
-        write, read = marks.write_port(), marks.read_port()
-        m.d.comb += [
-            detector.peaks.ready.eq(~arrives),
-            write.addr.eq(Mux(arrives, detector.count, detector.peaks.payload)),
-            write.data.peak.eq(~arrives),
-            write.data.missing.eq(arrives & (self.samples.payload == MISSING)),
-            write.en.eq(arrives | detector.peaks.valid),
-            read.addr.eq(segmenter.position),
-            segmenter.mark.eq(read.data),
-        ]
+        has_room = ~self.busy
+        if self._buffered:
+            second_half, odd_lap = ring.written[-2:]
+            is_empty = detector.learning & ~odd_lap
+            is_done_with = below(segmenter.lead, RING_SAMPLES - SAMPLES_BEFORE)
+            has_room = ~second_half | is_empty | is_done_with
+        m.d.sync += self.samples.ready.eq(has_room & ~arrives)
+        awake_while(m, platform, self.samples.valid | ~self.samples.ready | self.busy)
         return m
-
-
-def _lap_of(shape: Any) -> Memory:
-    return Memory(shape=shape, depth=RING_SAMPLES, init=[], attrs=_MEMORY_ATTRIBUTES)

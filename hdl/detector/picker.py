@@ -3,7 +3,7 @@
 from typing import Any
 
 from amaranth import Module, Mux, Signal, Value, signed
-from amaranth.lib import stream, wiring
+from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from eventsim.params.detector import (
@@ -20,8 +20,10 @@ from eventsim.params.detector import (
     PROMPT_DEFICIT,
     WAIT_SHIFT,
 )
-from hdl.detector.logarithm import HEIGHT_BITS, LOG_WAVE
-from hdl.detector.ring import ADDRESS_BITS
+from hdl.detector.band_pass import WAVE
+from hdl.detector.logarithm import HEIGHT_BITS, logarithm
+from hdl.parts import events, named
+from hdl.sleep import awake_while
 
 # A candidate's age is counted from here, so that a shift alone turns it into the deficit allowed.
 _AGE_ZERO = (PROMPT_DEFICIT << WAIT_SHIFT) - MIN_WAIT_SAMPLES
@@ -36,86 +38,83 @@ def _at_least(value: Value, bound: int) -> Value:
 
 
 class Picker(wiring.Component):
-    """Takes five cycles a wave. Its other inputs must hold until the wave is taken, in the last.
+    """Takes a wave while it is `idle`. The wave's payload and `learning` must hold until `done`.
 
-    While `undecided`, `peaks.payload` is the address of the only wave so far that may yet prove a
-    beat. A peak must be taken within two cycles. While `learning` only the level is set, and
-    `forget` drops the candidate afterwards.
+    `done` comes a clock after the wave, or three if a candidate has to be judged. `moves` comes a
+    clock after the wave, if no earlier one can prove a beat any more. `found` comes with `done`,
+    if the wave of the last `moves` is a beat. While `learning` only the level is set, and `forget`
+    drops the candidate afterwards.
     """
 
-    logs: In(stream.Signature(LOG_WAVE))
-    address: In(ADDRESS_BITS)
+    waves: In(events(WAVE))
     learning: In(1)
     forget: In(1)
-    peaks: Out(stream.Signature(ADDRESS_BITS))
-    undecided: Out(1)
+    idle: Out(1)
+    moves: Out(1)
+    found: Out(1)
+    done: Out(1)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        log = self.logs.payload
+        wave = self.waves.payload
+        down = wave.value < 0
+        size = Signal(HEIGHT_BITS, reset_less=True)
         height, noise, candidate = (
             Signal(HEIGHT_BITS, name=name) for name in ("height", "noise", "candidate")
         )
         level = Signal(HEIGHT_BITS, init=INITIAL_LEVEL)
         mask = Signal(signed(HEIGHT_BITS + 1))
         polarity = Signal(signed(POLARITY_BITS))
-        candidate_down = Signal()
+        candidate_down = Signal(reset_less=True)
         age = Signal(range(_AGE_ZERO, _AGE_ZERO + MAX_WAIT_SAMPLES + 1))
-        has_candidate = _at_least(candidate, MIN_HEIGHT)
+        is_beat = Signal(reset_less=True)
 
-        # Long sums get a cycle each: these catch up during "weigh", and `is_beat` during "judge".
-        excess = Signal(signed(HEIGHT_BITS + 1))
-        clear_of_noise = Signal()
-        old_enough = Signal()
-        too_old = Signal()
-        m.d.sync += [
-            excess.eq(candidate - level),
-            clear_of_noise.eq(_at_least(candidate - noise, CLEAR_OF_NOISE)),
-            old_enough.eq(has_candidate & _at_least(age, _AGE_ZERO + MIN_WAIT_SAMPLES)),
-            too_old.eq(has_candidate & _at_least(age, _AGE_ZERO + MAX_WAIT_SAMPLES)),
-        ]
-        is_beat = Signal()
-        m.d.sync += is_beat.eq(old_enough & ~(excess + (age >> WAIT_SHIFT))[-1])
+        has_candidate = named(m, _at_least(candidate, MIN_HEIGHT), "has_candidate")
+        excess = named(m, candidate - level, "excess")
+        usual_way = wave.settled & (down == polarity[-1])
+        replaces = _at_least(height, MIN_HEIGHT) & (height > candidate) & (height > mask)
+        replaces = named(m, replaces, "replaces")
+        m.d.comb += height.eq(size + Mux(usual_way, POLARITY_BONUS, 0))
 
-        m.d.comb += self.undecided.eq(has_candidate | self.peaks.valid)
-        with m.If(self.peaks.ready):
-            m.d.sync += self.peaks.valid.eq(0)
-
-        with m.FSM():
-            with m.State("measure"):
-                bonus = Mux(log.down == polarity[-1], POLARITY_BONUS, 0)
-                m.d.sync += height.eq(Mux(log.settled, log.size + bonus, 0))
-                with m.If(self.logs.valid):
+        with m.FSM() as fsm:
+            with m.State("measure"), m.If(self.waves.valid):
+                m.d.sync += size.eq(Mux(wave.settled, logarithm(m, wave.value), 0))
+                with m.If(has_candidate):
                     m.d.sync += age.eq(age + 1)
-                    with m.If(~mask[-1]):
-                        m.d.sync += mask.eq(mask - 1)
-                    m.next = "compare"
+                with m.If(~mask[-1]):
+                    m.d.sync += mask.eq(mask - 1)
+                m.next = "compare"
             with m.State("compare"):
                 m.d.sync += noise.eq(noise + Mux(height >= noise, 1, -1))
-                with m.If(_at_least(height, MIN_HEIGHT) & (height > candidate) & (height > mask)):
-                    m.d.sync += [
-                        candidate.eq(height),
-                        candidate_down.eq(log.down),
-                        age.eq(_AGE_ZERO),
-                        self.peaks.payload.eq(self.address),
-                    ]
-                m.next = "weigh"
-            with m.State("weigh"):
+                m.d.comb += self.moves.eq(~self.learning & (replaces | ~has_candidate))
+                with m.If(replaces):
+                    m.d.sync += [candidate.eq(height), candidate_down.eq(down), age.eq(_AGE_ZERO)]
                 m.next = "judge"
+                with m.If(~self.learning & ~(has_candidate & _has_waited(age, MIN_WAIT_SAMPLES))):
+                    m.d.comb += self.done.eq(1)
+                    m.next = "measure"
             with m.State("judge"):
+                in_reach = ~(excess + (age >> WAIT_SHIFT))[-1]
+                m.d.sync += is_beat.eq(in_reach & _has_waited(age, MIN_WAIT_SAMPLES))
                 m.next = "act"
             with m.State("act"):
-                m.d.comb += self.logs.ready.eq(1)
-                follows = self.learning | is_beat | clear_of_noise
-                with m.If(Mux(self.learning, has_candidate, is_beat | too_old)):
+                m.d.comb += [self.done.eq(1), self.found.eq(is_beat & ~self.learning)]
+                decided = is_beat | _has_waited(age, MAX_WAIT_SAMPLES)
+                follows = self.learning | is_beat | _at_least(candidate - noise, CLEAR_OF_NOISE)
+                with m.If(Mux(self.learning, has_candidate, decided)):
                     m.d.sync += level.eq(level + Mux(follows, excess >> LEVEL_SHIFT, -LEVEL_SINK))
-                with m.If(Mux(self.learning, self.forget, is_beat | too_old)):
+                with m.If(Mux(self.learning, self.forget, decided)):
                     m.d.sync += candidate.eq(0)
-                with m.If(is_beat & ~self.learning):
-                    m.d.sync += self.peaks.valid.eq(1)
+                with m.If(self.found):
                     m.d.sync += mask.eq(candidate - age + (MASK_HEADROOM + _AGE_ZERO))
                     votes = polarity + Mux(candidate_down, -1, 1)
                     with m.If(votes == votes[:POLARITY_BITS].as_signed()):
                         m.d.sync += polarity.eq(votes)
                 m.next = "measure"
+        m.d.comb += self.idle.eq(fsm.ongoing("measure"))
+        awake_while(m, platform, self.waves.valid | ~self.idle)
         return m
+
+
+def _has_waited(age: Value, samples: int) -> Value:
+    return _at_least(age, _AGE_ZERO + samples)

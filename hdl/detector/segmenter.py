@@ -2,46 +2,39 @@
 
 from typing import Any
 
-from amaranth import Module, Mux, Signal, signed
-from amaranth.lib import data, stream, wiring
+from amaranth import Cat, Module, Mux, Signal, signed
+from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import exact_log2
 
-from eventsim.params.ecg import (
-    BEAT_SPAN,
-    MISSING,
-    RR_BITS,
-    RR_MAX,
-    RR_UNKNOWN,
-    SAMPLE_BITS,
-    SAMPLES_AFTER,
-    SAMPLES_BEFORE,
-)
-from hdl.detector.ring import ADDRESS_BITS, COUNT_BITS, RING_READER, SAMPLE
+from eventsim.params.ecg import RR_MAX, RR_UNKNOWN, SAMPLE_BITS, SAMPLES_AFTER, SAMPLES_BEFORE
+from hdl.detector.detector import FINDINGS, FIRST_CENTRE
+from hdl.detector.ring import COUNT_BITS, RING_READER, SAMPLE
+from hdl.parts import below, named
+from hdl.sleep import awake_while, isolated
 
 POSITION_BITS = 32
-#: What is noted beside each sample of the ring.
-MARK = data.StructLayout({"peak": 1, "missing": 1})
-
-_LAST_OFFSET = SAMPLES_AFTER - 1
+assert RR_MAX == (1 << COUNT_BITS) - 1
 
 
 class Segmenter(wiring.Component):
-    """Walks `position` along the signal, a window's end behind the newest of `count` samples.
+    """Keeps `peak` at the earliest wave that may prove a beat, and sends the beat if it does.
 
-    It halts at `candidate` while that is `undecided`, and sends a beat where it finds a peak.
-    `mark` is that of the previous cycle's `position`. It begins a step only while `enable` is
-    high, and must have `ring` from then until it is no longer `busy`.
+    From the clock after `findings.found` the detector must `hold`, so no peak needs a queue. The
+    segmenter waits until the window is `written`, and is then `busy` with the ring. If that
+    `may_hold_gap` it reads the window once to look. It offers the interval, and then a word in
+    every `decimation` + 1 clocks in which nothing stalls it.
     """
 
-    enable: In(1)
+    findings: In(FINDINGS)
+    written: In(COUNT_BITS)
+    may_hold_gap: In(1)
+    hold: Out(1)
     busy: Out(1)
-    count: In(COUNT_BITS)
-    candidate: In(ADDRESS_BITS)
-    undecided: In(1)
     ring: Out(RING_READER)
-    mark: In(MARK)
-    position: Out(POSITION_BITS, init=-_LAST_OFFSET % (1 << POSITION_BITS))
+    peak: Out(POSITION_BITS)
+    #: The samples that are written from `peak` on.
+    lead: Out(COUNT_BITS)
     beats: Out(stream.Signature(SAMPLE))
 
     def __init__(self, decimation: int) -> None:
@@ -50,64 +43,98 @@ class Segmenter(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        offset = Signal(range(-SAMPLES_BEFORE, SAMPLES_AFTER + 1), init=_LAST_OFFSET)
-        reading = Signal(COUNT_BITS)
-        m.d.comb += [reading.eq(self.position + offset), self.ring.address.eq(reading)]
+        ring, beats = self.ring, self.beats
+        number, inside = self._follow(m)
+        ends = Signal()
+        rr = self._interval(m, number, ends)
 
-        # The walk starts before the signal does, where the marks belong to other samples.
-        inside = Signal()
-        address = self.position[:ADDRESS_BITS]
-        halted = inside & self.undecided & (address == self.candidate)
-        can_step = (reading != self.count) & ~halted
-
-        readable = Signal(range(BEAT_SPAN + 1))
-        whole = readable == BEAT_SPAN
-        rr = Signal(RR_BITS, init=RR_UNKNOWN)
+        offset = Signal(range(-SAMPLES_BEFORE, SAMPLES_AFTER + 1), reset_less=True)
         total = Signal(signed(SAMPLE_BITS + self._decimation_bits))
+        arriving, has_word = Signal(), Signal()
+        all_read = named(m, offset == SAMPLES_AFTER, "all_read")
+        complete = ~below(self.lead, SAMPLES_AFTER)
+        m.d.comb += [ring.number.eq(number + offset), self.lead.eq(self.written - number)]
+        m.d.sync += arriving.eq(ring.request & ring.free)
+        with m.If(ring.request & ring.free):
+            m.d.sync += offset.eq(offset + 1)
 
         with m.FSM() as fsm:
-            with m.State("wait"), m.If(self.enable & can_step):
-                m.next = "look ahead"
-            with m.State("look ahead"):
-                m.d.sync += readable.eq(Mux(self.ring.data == MISSING, 0, readable + ~whole))
-                m.next = "step"
-                with m.If(inside & self.mark.peak):
-                    m.next = "peak"
-            with m.State("peak"):
+            with m.State("idle"), m.If(self.findings.found):
                 m.d.sync += offset.eq(-SAMPLES_BEFORE)
-                m.next = "step"
-                with m.If(whole):
-                    m.next = "send interval"
-            with m.State("send interval"), m.If(self.beats.ready):
-                m.d.sync += offset.eq(offset + 1)
-                m.next = "sum"
-            with m.State("sum"):
-                m.d.sync += total.eq(total + self.ring.data)
-                with m.If((offset + SAMPLES_BEFORE)[: self._decimation_bits] == 0):
-                    m.next = "send sample"
-                with m.Else():
-                    m.d.sync += offset.eq(offset + 1)
-            with m.State("send sample"), m.If(self.beats.ready):
-                m.d.sync += [offset.eq(offset + 1), total.eq(0)]
-                m.next = "sum"
-                with m.If(offset == SAMPLES_AFTER):
-                    m.next = "step"
-            with m.State("step"):
-                m.d.sync += [self.position.eq(self.position + 1), offset.eq(_LAST_OFFSET)]
-                with m.If(address.all()):
-                    m.d.sync += inside.eq(1)
-                with m.If(~inside | self.mark.missing):
-                    m.d.sync += rr.eq(RR_UNKNOWN)
-                with m.Elif(self.mark.peak):
-                    m.d.sync += rr.eq(1)
-                with m.Elif((rr != RR_UNKNOWN) & (rr != RR_MAX)):
-                    m.d.sync += rr.eq(rr + 1)
                 m.next = "wait"
+            with m.State("wait"), m.If(complete):
+                m.next = "send interval"
+                with m.If(~inside):
+                    m.next = "end"
+                with m.Elif(self.may_hold_gap):
+                    m.next = "look"
+            with m.State("look"):
+                m.d.comb += ring.request.eq(~all_read)
+                with m.If(arriving & ring.missing):
+                    m.next = "end"
+                with m.Elif(all_read):
+                    m.d.sync += offset.eq(-SAMPLES_BEFORE)
+                    m.next = "send interval"
+            with m.State("send interval"), m.If(beats.ready):
+                m.next = "send samples"
+            with m.State("send samples"):
+                closes = arriving & ((offset + SAMPLES_BEFORE)[: self._decimation_bits] == 0)
+                m.d.comb += ring.request.eq(~all_read & ~closes & (~has_word | beats.ready))
+                with m.If(arriving):
+                    sample = isolated(platform, ring.data, self.hold)
+                    m.d.sync += [total.eq(total + sample), has_word.eq(closes)]
+                with m.If(has_word & beats.ready):
+                    m.d.sync += [total.eq(0), has_word.eq(0)]
+                    with m.If(all_read):
+                        m.next = "end"
+            with m.State("end"):
+                m.d.comb += ends.eq(1)
+                m.next = "idle"
 
         sends_interval = fsm.ongoing("send interval")
         m.d.comb += [
-            self.busy.eq(can_step | ~fsm.ongoing("wait")),
-            self.beats.valid.eq(sends_interval | fsm.ongoing("send sample")),
-            self.beats.payload.eq(Mux(sends_interval, rr, total >> self._decimation_bits)),
+            self.hold.eq(~fsm.ongoing("idle")),
+            self.busy.eq(self.hold & complete),
+            beats.valid.eq(sends_interval | has_word),
+            beats.payload.eq(Mux(sends_interval, rr, total >> self._decimation_bits)),
         ]
+        findings = self.findings
+        awake_while(m, platform, self.busy | findings.step | findings.moves | findings.found)
         return m
+
+    def _follow(self, m: Module) -> tuple[Signal, Signal]:
+        """The low bits of `peak`, and whether its window begins inside the signal.
+
+        It moves by less than half their range at a time, so their top bit shows every wrap.
+        """
+        findings = self.findings
+        number = Signal(COUNT_BITS, init=FIRST_CENTRE)
+        wraps = Signal(signed(POSITION_BITS - COUNT_BITS), init=-1)
+        inside = Signal()
+        m.d.comb += self.peak.eq(Cat(number, wraps))
+        with m.If(findings.moves):
+            m.d.sync += number.eq(findings.centre)
+            with m.If(number[-1] & ~findings.centre[-1]):
+                m.d.sync += wraps.eq(wraps + 1)
+        with m.If(~number[-1] & ~below(number, SAMPLES_BEFORE)):
+            m.d.sync += inside.eq(1)
+        return number, inside
+
+    def _interval(self, m: Module, number: Signal, ends: Signal) -> Any:
+        """From the last peak to `number`. `ends` makes this peak the last."""
+        findings = self.findings
+        previous = Signal.like(number)
+        interval = named(m, (number - previous)[:COUNT_BITS], "interval")
+        halfway, too_long = Signal(), Signal()
+        gap_before, gap_after = Signal(init=1), Signal()
+        with m.If(findings.step):
+            m.d.sync += [
+                halfway.eq(interval[-1]),
+                too_long.eq(too_long | halfway & ~interval[-1]),
+                gap_after.eq(gap_after | findings.gap),
+            ]
+        with m.If(findings.moves):
+            m.d.sync += [gap_before.eq(gap_before | gap_after), gap_after.eq(0)]
+        with m.If(ends):
+            m.d.sync += [previous.eq(number), halfway.eq(0), too_long.eq(0), gap_before.eq(0)]
+        return Mux(gap_before, RR_UNKNOWN, Mux(too_long, RR_MAX, interval))

@@ -10,7 +10,7 @@ from eventsim.params.ecg import BEAT_SPAN, MISSING, RR_MAX, RR_UNKNOWN
 from hdl.detector import MAX_CYCLES_A_SAMPLE, BeatFinder
 from tests.hdl.bench import CLOCK_PERIOD_NS, Sink, Source, bench_settings, reset, run_bench, start
 
-#: The chip has sent all it can once it has been ready for a sample this long.
+#: The chip has sent all it can once it has not been busy for this long.
 DRAIN_CYCLES = 30
 
 
@@ -26,7 +26,7 @@ async def drain(dut):
     quiet = 0
     while quiet < DRAIN_CYCLES:
         await dut.clk.rising_edge
-        quiet = quiet + 1 if dut.samples__ready.value else 0
+        quiet = 0 if dut.busy.value else quiet + 1
 
 
 @cocotb.test(timeout_time=1, timeout_unit="sec")
@@ -77,13 +77,15 @@ def golden_run(chunks, decimation):
     ]
 
 
-def compare(tmp_path, signals, *, decimation=4, chunk=997, pauses=0, simulator="verilator"):
+def compare(
+    tmp_path, signals, *, decimation=4, chunk=997, pauses=0, simulator="verilator", buffered=True
+):
     """Play each signal after a reset, and return the beats that both twins agree on."""
     cut = [np.split(signal, range(chunk, len(signal), chunk)) for signal in signals]
     runs = [golden_run(chunks, decimation) for chunks in cut]
     settings = {"runs": runs, "pauses": pauses, "words": 1 + BEAT_SPAN // decimation}
     run_bench(
-        BeatFinder(decimation),
+        BeatFinder(decimation, buffered=buffered),
         __name__,
         tmp_path,
         simulator=simulator,
@@ -112,7 +114,8 @@ def test_real_records(tmp_path, mitdb):
     assert len(compare(tmp_path, signals)) > 50
 
 
-def test_beats_of_any_size_and_spacing_among_gaps(tmp_path):
+@pytest.mark.parametrize("buffered", [False, True])
+def test_beats_of_any_size_and_spacing_among_gaps(tmp_path, buffered):
     rng = np.random.default_rng(1)
     peaks = np.cumsum(rng.choice([62, 72, 90, 200, 300, 1100], 70, p=[0.1, *[0.2] * 4, 0.1]))
     heights = 300 * 2 ** np.cumsum(rng.normal(0, 0.6, len(peaks))) * rng.choice([-1, 1], len(peaks))
@@ -120,7 +123,7 @@ def test_beats_of_any_size_and_spacing_among_gaps(tmp_path):
     signal = pulses(peaks, heights, peaks[-1] + 500)
     for gap in rng.choice(len(signal), 8):
         signal[gap : gap + rng.choice([1, 40, 600])] = MISSING
-    intervals = compare(tmp_path, [signal], pauses=0.5)[:, 1]
+    intervals = compare(tmp_path, [signal], pauses=0.5, buffered=buffered)[:, 1]
     assert RR_MAX in intervals
     assert RR_UNKNOWN in intervals[1:]
 
@@ -147,7 +150,7 @@ def test_a_window_is_dropped_only_if_it_touches_a_gap_or_the_start(tmp_path):
 
 def test_a_beat_leaves_with_the_sample_that_settles_it(tmp_path):
     signal = pulses([200, 490, 700], [300, 300, 90], 1000)
-    assert compare(tmp_path, [signal], chunk=1)[:, 0].tolist() == [200, 490, 700]
+    assert compare(tmp_path, [signal], chunk=1, buffered=False)[:, 0].tolist() == [200, 490, 700]
 
 
 @pytest.mark.parametrize("decimation", [1, 2, 4])
