@@ -94,8 +94,9 @@ def top_verilog(model: Model, top: str) -> str:
 
 
 def top_asic_verilog(model: Model, top: str) -> dict[str, str]:
-    """By file name. It depends on the model's parameters alone."""
-    return asic_verilog(_TOPS[top](model.params, model.weights), TOP_MODULES[top])
+    """As `write_verilog` has it, less the header. So it depends on the parameters alone."""
+    component = _TOPS[top](model.params, model.weights)
+    return asic_verilog(component, TOP_MODULES[top], partial(reviewable, header=""))
 
 
 def write_lif_verilog(folder: str | Path, layer: LifLayer) -> list[Path]:

@@ -11,7 +11,6 @@ from tempfile import TemporaryDirectory
 from eventsim.errors import EventsimError
 from eventsim.files import atomic_path
 from eventsim.progress import Progress, quiet
-from hdl.asic.rtl.clock_gates import CLOCK_GATE_MODULE
 from sim_tb.builds import read_source
 from sim_tb.scoreboard import Findings
 from sim_tb.script import Script
@@ -29,11 +28,6 @@ def harness_defines(sources: Sequence[Path]) -> dict[str, int]:
     """The harness connects the ports of a family layer only if the core has them."""
     has_families = any(b"trace__family__valid" in read_source(source)[1] for source in sources)
     return _DEFINES | ({"FAMILIES": 1} if has_families else {})
-
-
-def is_for_asic(sources: Sequence[Path]) -> bool:
-    """Such Verilog holds no weights, and may rely on no value that it powers up with."""
-    return any(CLOCK_GATE_MODULE.encode() in read_source(source)[1] for source in sources)
 
 
 def play(

@@ -13,8 +13,9 @@ from cocotb_tools import config
 from find_libpython import find_libpython
 
 from eventsim.errors import EventsimError
+from hdl.asic.rtl.clock_gates import CLOCK_GATE_MODULE
 from sim_tb import icarus, verilator
-from sim_tb.builds import Design
+from sim_tb.builds import Design, read_source
 
 Simulator = Literal["verilator", "icarus"]
 
@@ -33,6 +34,11 @@ def check_installed(simulator: Simulator) -> None:
     if simulator not in _SIMULATORS:
         raise EventsimError(f"There is no simulator {simulator!r}. Choose verilator or icarus.")
     _SIMULATORS[simulator].check_installed()
+
+
+def is_for_asic(sources: Sequence[Path]) -> bool:
+    """Such Verilog holds no weights, and may rely on no value that it powers up with."""
+    return any(CLOCK_GATE_MODULE.encode() in read_source(source)[1] for source in sources)
 
 
 def simulate(
@@ -54,8 +60,11 @@ def simulate(
     All output goes to `workdir / LOG_NAME`. Builds are cached by the contents of `sources`, so
     list every file there and `include` none. With `harness`, the top makes its own clock, and
     Verilator optimises for speed and shows only signals marked `/*verilator public_flat_rw*/`.
+    Verilog for an ASIC powers up at random, or in Icarus as X.
     """
     check_installed(simulator)
+    if simulator == "verilator" and is_for_asic(sources):
+        plusargs = [*plusargs, *verilator.RANDOM_POWER_UP]
     workdir = workdir.absolute()
     log, results = workdir / LOG_NAME, workdir / _RESULTS_NAME
     environment = {**_cocotb_environment(top, test_module, testcase, simulator), **env}

@@ -25,10 +25,9 @@ from hdl.package.project import TESTBENCH_NAME
 from hdl.shipped import shipped_for_verilog
 from sim_tb.debugging import WaveformBeats, beats_to_record, spikes_around, write_waveform
 from sim_tb.plans import ChipPlan, CorePlan, Plan
-from sim_tb.playing import is_for_asic
 from sim_tb.recording_script import recording_script
 from sim_tb.scoreboard import COUNTS, Findings
-from sim_tb.simulators import Simulator
+from sim_tb.simulators import Simulator, is_for_asic
 from sim_tb.standalone.testbench import Target, make_testbench
 from sim_tb.stimulus import first_beats, raw_stimulus
 

@@ -22,6 +22,8 @@ from sim_tb.builds import TIME_SCALE, Design, cached_build, find_program, run_to
 TRACING = "--trace-vcd"
 #: The build argument that has a run count its lines, in coverage.dat.
 COUNTING_LINES = "--coverage-line"
+#: The arguments that start a run with random bits wherever the Verilog gives no value.
+RANDOM_POWER_UP = ("+verilator+rand+reset+2", "+verilator+seed+1")
 _OLDEST_VERSION = (5, 36)
 _REMEDY = "Install Verilator 5.036 or newer, from PyPI or conda-forge, or simulate with Icarus."
 _COMPILER_REMEDY = "Install g++ 11 or newer, which Verilator needs, or simulate with Icarus."

@@ -38,3 +38,16 @@ def mixed_pool():
     for name in ("mitdb", "svdb", "vfdb", "cpsc2021", "cinc2017", "nstdb"):
         need_folder("EVENTSIM_DATA", name)
     return "mixed"
+
+
+@pytest.fixture(scope="session")
+def liberty():
+    return need_folder("EVENTSIM_DATA", "sg13g2")
+
+
+@pytest.fixture(scope="session")
+def library(liberty):
+    from hdl.asic.library.files import find_files
+    from hdl.asic.library.sg13g2 import read_library
+
+    return read_library(find_files(liberty))

@@ -37,6 +37,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     random.add_argument(
         "--sim", choices=("verilator", "icarus"), help="default: the quicker for each case"
     )
+    options.add_target(random)
 
     options.add_seed(add_check("coverage", _coverage))
 
@@ -104,6 +105,7 @@ def _random(arguments: Namespace, terminal: Terminal) -> Outcome:
         count=arguments.count,
         cases=arguments.case,
         simulator=arguments.sim,
+        target=arguments.target,
         jobs=arguments.jobs,
         progress=terminal.progress,
     )

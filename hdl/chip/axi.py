@@ -51,7 +51,7 @@ class AxiChip(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         m.domains.sync = domain = ClockDomain(local=True)
-        m.submodules.monitor = monitor = Monitor(self._params, self._weights)
+        m.submodules.monitor = monitor = Monitor(self._params, self._weights, real_time=True)
         result = monitor.results.payload
         if has_families(self._params):
             m.d.comb += self.m_axis_result_tuser.eq(result.family)
@@ -80,6 +80,7 @@ class AxiChip(wiring.Component):
         m.d.comb += [
             bus.address.eq(address[_BYTE_BITS:]),
             bus.write_data.eq(self.s_axil_wdata),
+            self.s_axil_rdata.eq(bus.read_data),
             self.s_axil_bresp.eq(Mux(failed, _SLVERR, _OKAY)),
             self.s_axil_rresp.eq(Mux(failed, _SLVERR, _OKAY)),
         ]
@@ -94,7 +95,7 @@ class AxiChip(wiring.Component):
             with m.State("ACCESS"):
                 m.d.comb += bus.request.eq(1)
                 with m.If(bus.done):
-                    m.d.sync += [failed.eq(bus.error), self.s_axil_rdata.eq(bus.read_data)]
+                    m.d.sync += failed.eq(bus.error)
                     m.next = "TAKE"
             with m.State("TAKE"):
                 m.d.comb += [

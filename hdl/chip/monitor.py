@@ -14,6 +14,7 @@ from hdl.detector.ring import SAMPLE
 from hdl.detector.segmenter import POSITION_BITS
 from hdl.registers.bank import BUS, layout_of
 from hdl.registers.definition import FAMILY, LABEL_BITS, has_families
+from hdl.sleep import only_while
 
 #: `peak` counts samples from reset or from the restart command.
 #: `family` is 0 if the network learns none.
@@ -26,6 +27,9 @@ class Monitor(wiring.Component):
     """Each beat in `samples` gives a result, after which the reward stage takes one label.
 
     Samples flow on while a result or its label waits, until the next beat is complete.
+
+    In `real_time` it stores samples while it works, and counts those that are offered and
+    withdrawn before it takes them. Otherwise a sample waits until the last has been dealt with.
     """
 
     samples: In(stream.Signature(SAMPLE))
@@ -37,31 +41,42 @@ class Monitor(wiring.Component):
     #: `results` will stay as it is until a sample or the result is taken.
     settled: Out(1)
 
-    def __init__(self, params: Parameters, weights: Weights) -> None:
-        self._params, self._weights = params, weights
+    def __init__(self, params: Parameters, weights: Weights, *, real_time: bool = False) -> None:
+        self._params, self._weights, self._real_time = params, weights, real_time
         super().__init__()
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        m.submodules.core = core = Core(self._params, self._weights, can_bypass=False)
-        finder = BeatFinder(self._params.front_end.decimation)
+        m.submodules.core = core = Core(
+            self._params, self._weights, can_bypass=False, real_time=self._real_time
+        )
+        finder = BeatFinder(self._params.front_end.decimation, buffered=self._real_time)
         m.submodules.finder = ResetInserter(core.restart)(finder)
         wiring.connect(m, wiring.flipped(self.samples), finder.samples)
         wiring.connect(m, finder.beats, core.beats)
         wiring.connect(m, wiring.flipped(self.labels), core.labels)
         wiring.connect(m, wiring.flipped(self.bus), core.bus)
 
+        if self._real_time:
+            waited, waits = Signal(), self.samples.valid & ~self.samples.ready
+            with only_while(m, platform, waits | waited):
+                m.d.sync += waited.eq(waits)
+            m.d.comb += [
+                core.loses_sample.eq(waited & ~self.samples.valid),
+                core.has_samples.eq(finder.busy),
+            ]
+
         classifying = Signal()
         with m.If(core.beats.valid & core.beats.ready):
             m.d.sync += [classifying.eq(1), self.results.payload.peak.eq(finder.peak)]
-        with m.Elif(core.results.valid):
+        with m.Elif(core.results.valid & classifying):
             m.d.sync += classifying.eq(0)
         m.d.comb += [
             self.results.valid.eq(core.results.valid),
             self.results.payload.label.eq(core.results.payload),
             core.results.ready.eq(self.results.ready),
             self.blocked.eq(core.results.valid & finder.beats.valid),
-            self.settled.eq(core.results.valid | finder.samples.ready & ~classifying),
+            self.settled.eq(core.results.valid | ~finder.busy & ~classifying),
         ]
         if has_families(self._params):
             m.d.comb += self.results.payload.family.eq(core.family)

@@ -7,6 +7,7 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from hdl.parts import delayed, events, index_of, state_memory
+from hdl.sleep import read_enable
 
 
 class Calendar(wiring.Component):
@@ -49,6 +50,7 @@ class Calendar(wiring.Component):
         m.d.sync += [opening.eq(self.start), linking.eq(self.book.valid)]
         m.d.comb += [
             head_read.addr.eq(Mux(self.start, self.tick, self.book.payload.tick)),
+            head_read.en.eq(read_enable(platform, self.start | self.book.valid)),
             head_write.data.cell.eq(entry.cell),
             head_write.data.used.eq(linking),
             head_write.en.eq(linking | opening | ~self.ready),
@@ -64,8 +66,10 @@ class Calendar(wiring.Component):
             m.d.sync += self.ready.eq(head_write.addr == self._ticks - 1)
 
         cell = delayed(m, node_read.addr, "cell")
-        m.d.sync += self.due.valid.eq(Mux(opening, head.used, self.due.valid & (node.cell != cell)))
+        has_next = Mux(opening, head.used, self.due.valid & (node.cell != cell))
+        m.d.sync += self.due.valid.eq(has_next)
         m.d.comb += [
+            node_read.en.eq(read_enable(platform, has_next)),
             node_read.addr.eq(Mux(opening, head.cell, node.cell)),
             self.due.payload.cell.eq(cell),
             self.due.payload.level.eq(node.level),

@@ -16,6 +16,7 @@ from hdl.frontend.adaptive.front_end import AdaptiveFrontEnd
 from hdl.frontend.choice import make_front_end
 from hdl.registers.bank import BUS, RegisterBank, layout_of
 from hdl.registers.definition import FAMILY, LABEL_BITS, WORD_BITS, family_blocks, has_families
+from hdl.sleep import only_while
 
 
 class Core(wiring.Component):
@@ -37,8 +38,9 @@ class Core(wiring.Component):
         *,
         counter_bits: int = WORD_BITS,
         can_bypass: bool = True,
+        real_time: bool = False,
     ) -> None:
-        self._can_bypass = can_bypass
+        self._can_bypass, self._real_time = can_bypass, real_time
         self._params, self._weights, self._counter_bits = params, weights, counter_bits
         members = {
             "beats": In(stream.Signature(signed(SAMPLE_BITS))),
@@ -51,6 +53,9 @@ class Core(wiring.Component):
         }
         if has_families(params):
             members |= {"trace": Out(WHOLE_TRACE), "family": Out(layout_of(FAMILY))}
+        if real_time:
+            # What the beat finder has to tell the registers.
+            members |= {"loses_sample": In(1), "has_samples": In(1)}
         super().__init__(members)
 
     def elaborate(self, platform: Any) -> Module:
@@ -74,6 +79,11 @@ class Core(wiring.Component):
             bank.next_key.eq(network.ends),
             bank.increments.eq(network.increments),
         ]
+        if self._real_time:
+            m.d.comb += [
+                bank.loses_sample.eq(self.loses_sample),
+                bank.status.has_samples.eq(self.has_samples),
+            ]
         front_end, wiping = make_front_end(self._params), Const(0)
         if isinstance(front_end, AdaptiveFrontEnd):
             m.submodules.front_end, wiping = front_end, front_end.wiping
@@ -81,7 +91,7 @@ class Core(wiring.Component):
         else:
             m.submodules.front_end = ResetInserter(bank.restart)(front_end)
             m.d.comb += front_end.levels.ready.eq(1)
-        words_left = self._feed(m, bank, network, front_end)
+        words_left = self._feed(m, platform, bank, network, front_end)
         self._sequence(m, bank, network, words_left, wiping)
         return m
 
@@ -109,7 +119,9 @@ class Core(wiring.Component):
             bank.increments.eq(network.increments.as_value() | front_end.increments.as_value()),
         ]
 
-    def _feed(self, m: Module, bank: RegisterBank, network: Network, front_end: Any) -> Signal:
+    def _feed(
+        self, m: Module, platform: Any, bank: RegisterBank, network: Network, front_end: Any
+    ) -> Signal:
         """Take as many words as are asked for in the signal returned, and make levels of them."""
         words_left = Signal(range(max(self._params.cells, self._params.front_end.samples + 1) + 1))
         bypass, wanted = bank.control.bypass, words_left != 0
@@ -119,10 +131,10 @@ class Core(wiring.Component):
             front_end.beats.valid.eq(self.beats.valid & wanted & ~bypass),
             front_end.beats.payload.eq(self.beats.payload),
         ]
-        m.d.sync += [
-            network.levels.valid.eq(Mux(bypass, arrives, front_end.levels.valid)),
-            network.levels.payload.eq(Mux(bypass, self.beats.payload, front_end.levels.payload)),
-        ]
+        has_level = Mux(bypass, arrives, front_end.levels.valid)
+        level = Mux(bypass, self.beats.payload, front_end.levels.payload)
+        with only_while(m, platform, has_level | network.levels.valid):
+            m.d.sync += [network.levels.valid.eq(has_level), network.levels.payload.eq(level)]
         with m.If(arrives):
             m.d.sync += words_left.eq(words_left - 1)
         return words_left

@@ -11,6 +11,7 @@ from eventsim.params.network import Parameters
 from hdl.core.calendar import Calendar
 from hdl.core.waits import PoissonWaits, RegularWaits
 from hdl.parts import below, delayed, delayed_flag, events, index_of
+from hdl.sleep import awake_while
 
 
 class Encoder(wiring.Component):
@@ -79,4 +80,5 @@ class Encoder(wiring.Component):
             self.busy.eq(first | calendar.busy | in_flight.any()),
             self.ready.eq(calendar.ready),
         ]
+        awake_while(m, platform, self.levels.valid | self.start | self.busy | ~self.ready, linger=1)
         return m

@@ -17,6 +17,7 @@ from hdl.core.weights import HOST_PORT, WeightMemory
 from hdl.core.winner import Ranking
 from hdl.parts import below, delayed_flag, events, index_of, named, times
 from hdl.registers.counters import INCREMENTS
+from hdl.sleep import awake_while
 
 _FRACTION_BITS, _WEIGHT_BITS = FAMILY_NEURON.fraction_bits, FAMILY_NEURON.weight_bits
 _POINT = range(-LAST_TICK, LAST_TICK + 1)
@@ -177,6 +178,8 @@ class FamilyLayer(wiring.Component):
             self.increments.synaptic_events.eq(doing[Command.SPIKE] | inhibits),
             self.increments.weight_updates.eq(weights.update.valid),
         ]
+        called = self.commands.valid | self.rest.valid | self.host.select
+        awake_while(m, platform, called | sweep.active, linger=LIF_LATENCY)
         return m
 
     def _compete(self, m: Module, touched: Any, probes: Any, efficacies: Any) -> Any:

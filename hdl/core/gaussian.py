@@ -22,6 +22,7 @@ from hdl.parts import (
     state_memory,
     table,
 )
+from hdl.sleep import awake_while, read_enable
 
 _NEURON = data.StructLayout({"gain": GAIN_FRACTION, "charge": GAIN_FRACTION})
 
@@ -68,7 +69,10 @@ class GaussianLayer(wiring.Component):
 
         loading = delayed_flag(m, self.loads.valid, "loading", 3)
         charging = delayed_flag(m, self.inputs.valid, "charging", 1)
-        m.d.comb += read.addr.eq(Mux(self.loads.valid, self.loads.payload, self.inputs.payload))
+        m.d.comb += [
+            read.addr.eq(Mux(self.loads.valid, self.loads.payload, self.inputs.payload)),
+            read.en.eq(read_enable(platform, self.inputs.valid)),
+        ]
         cell = delayed(m, read.addr, "cell")
         m.d.comb += beta.address.eq(quotient(m, cell, self._length, self._cells, "window"))
 
@@ -96,4 +100,6 @@ class GaussianLayer(wiring.Component):
                 trained_beta(m, beta.weight, self._rule, self.spikes.valid)
             ),
         ]
+        called = self.loads.valid | self.inputs.valid | self.host.select
+        awake_while(m, platform, called, linger=len(loading))
         return m

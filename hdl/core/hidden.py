@@ -16,6 +16,7 @@ from hdl.core.scheduler import Scheduler
 from hdl.core.stdp import STDP_LATENCY, Plasticity
 from hdl.core.weights import HOST_PORT, WeightMemory
 from hdl.parts import delayed, events, index_of, times
+from hdl.sleep import awake_while, only_while, read_enable
 
 
 class HiddenLayer(wiring.Component):
@@ -81,6 +82,9 @@ class HiddenLayer(wiring.Component):
         action, synapse = scheduler.action, scheduler.synapse
         m.d.comb += [
             weights.address.eq(times(synapse.row, hidden.neurons) + synapse.column),
+            weights.read.eq(
+                read_enable(platform, lif.synapse.valid | action.potentiate | action.adapt)
+            ),
             lif.synapse.valid.eq(action.excite | action.inhibit),
             lif.synapse.payload.neuron.eq(synapse.neuron),
             lif.synapse.payload.inhibits.eq(action.inhibit),
@@ -90,13 +94,15 @@ class HiddenLayer(wiring.Component):
             plasticity.synapse.eq(synapse),
             weights.update.valid.eq(stores & self.learn if core.always_inhibit else stores),
             weights.update.payload.weight.eq(plasticity.update.payload),
-            weights.update.payload.address.eq(delayed(m, weights.address, "address", STDP_LATENCY)),
         ]
+        with only_while(m, platform, self.learn):
+            address = delayed(m, weights.address, "address", STDP_LATENCY)
+            inhibits = delayed(m, plasticity.inhibits, "inhibits", LIF_LATENCY - 1)
 
-        inhibits = delayed(m, plasticity.inhibits, "inhibits", LIF_LATENCY - 1)
         if core.always_inhibit:
             inhibits |= ~self.learn
         m.d.comb += [
+            weights.update.payload.address.eq(address),
             self.spikes.valid.eq(lif.touched.valid & lif.touched.payload.fires),
             self.spikes.payload.eq(lif.touched.payload.neuron),
             scheduler.fired.valid.eq(self.spikes.valid & competes),
@@ -107,4 +113,5 @@ class HiddenLayer(wiring.Component):
             self.synaptic_event.eq(lif.synapse.valid | self.inhibitory_spikes.valid),
             self.weight_update.eq(weights.update.valid),
         ]
+        awake_while(m, platform, self.clear | self.busy | self.host.select)
         return m

@@ -10,6 +10,7 @@ from eventsim.params import tables
 from eventsim.params.layers import Neuron
 from hdl.core.decay import decayed
 from hdl.parts import below, delayed, delayed_flag, events, index_of, named, state_memory, table
+from hdl.sleep import awake_while
 
 #: Clocks from an event to its entry in `touched`, and the least between two for one neuron.
 LIF_LATENCY = 4
@@ -73,6 +74,8 @@ class LifArray(wiring.Component):
             self.touched.payload.potential.eq(potential),
             self.touched.payload.fires.eq(fires),
         ]
+        working = self.synapse.valid | in_flight.any() | self.touched.valid
+        awake_while(m, platform, working | self.clear.valid)
         return m
 
     def _brought_up_to_date(self, m: Module, read: Any, in_flight: Any) -> tuple[Any, Any]:

@@ -21,6 +21,7 @@ from hdl.parts import events
 from hdl.registers.bank import layout_of
 from hdl.registers.counters import INCREMENTS
 from hdl.registers.definition import CONTROL, LABEL_BITS
+from hdl.sleep import awake_while
 
 
 class Network(wiring.Component):
@@ -129,6 +130,9 @@ class Network(wiring.Component):
             self.increments.weight_updates.eq(weight_update),
             self.increments.beats.eq(stepper.ends),
         ]
+        hosts = self.beta.select | self.hidden.select | self.output.select
+        called = self.levels.valid | self.run | self.label.valid | hosts
+        awake_while(m, platform, called | busy | ~self.ready, linger=1)
         return m
 
 

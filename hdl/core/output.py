@@ -15,6 +15,7 @@ from hdl.core.weights import HOST_PORT, WeightMemory
 from hdl.core.winner import Ranking
 from hdl.parts import below, delayed, delayed_flag, events, index_of, state_memory, times
 from hdl.registers.definition import LABEL_BITS
+from hdl.sleep import awake_while, read_enable
 
 
 class OutputLayer(wiring.Component):
@@ -52,7 +53,9 @@ class OutputLayer(wiring.Component):
         places, slots = max(self._sources, classes), max(classes, LIF_LATENCY)
         m.submodules.sweep = sweep = Sweep(places)
         m.submodules.fan_out = fan_out = FanOut(slots)
-        m.submodules.weights = weights = WeightMemory(output.neuron.weight_bits, self._initial)
+        m.submodules.weights = weights = WeightMemory(
+            output.neuron.weight_bits, self._initial, one_port=True
+        )
         m.submodules.lif = lif = LifArray(output.neuron, count=classes, ticks=self._ticks)
         m.submodules.teacher = teacher = Teacher(output, self._sources)
         wiring.connect(m, wiring.flipped(self.host), weights.host)
@@ -81,6 +84,7 @@ class OutputLayer(wiring.Component):
             source.eq(Mux(teacher.busy, teacher.source, delayed(m, self.inputs.payload, "source"))),
             target.eq(Mux(teacher.busy, teacher.taught, delayed(m, fan_out.slot, "slot"))),
             weights.address.eq(times(source, classes) + target),
+            weights.read.eq(read_enable(platform, self.synaptic_event | teacher.reads)),
             lif.tick.eq(self.tick),
             lif.clear.valid.eq(sweep.active),
             lif.clear.payload.eq(sweep.place),
@@ -91,8 +95,9 @@ class OutputLayer(wiring.Component):
             self.synaptic_event.eq(lif.synapse.valid & ~deciding),
         ]
 
-        arrives = delayed_flag(m, self.inputs.valid & (fan_out.slot == 0), "arrives", 2)[-1]
-        pre = self._input_history(m, sweep, source, arrives)
+        nears, arrives = delayed_flag(m, self.inputs.valid & (fan_out.slot == 0), "arrives", 2)
+        reads = read_enable(platform, nears | teacher.reads)
+        pre = self._input_history(m, sweep, source, reads, arrives)
         tallied = Mux(teacher.busy, target, delayed(m, target, "target", LIF_LATENCY - 1))
         post = self._tallies(m, sweep, tallied)
         ranking = self._rank(m, lif.touched, post.spikes, deciding)
@@ -108,25 +113,29 @@ class OutputLayer(wiring.Component):
             teacher.pairings.eq(pre.spikes),
             teacher.pre_before_post.eq((pre.spikes != 0) & in_time),
             weights.update.valid.eq(teacher.update.valid),
-            weights.update.payload.address.eq(weights.address),
             weights.update.payload.weight.eq(teacher.update.payload),
             self.weight_update.eq(teacher.update.valid),
         ]
+        called = self.clear | self.decide | self.label.valid | self.host.select
+        awake_while(m, platform, called | self.busy, linger=1)
         return m
 
-    def _input_history(self, m: Module, sweep: Sweep, source: Any, arrives: Any) -> Any:
+    def _input_history(self, m: Module, sweep: Sweep, source: Any, reads: Any, arrives: Any) -> Any:
         most = self._output.max_pairings
         layout = data.StructLayout({"spikes": range(most + 1), "first_tick": self._moment})
         m.submodules.input_history = memory = state_memory(layout, self._sources)
         read, write = memory.read_port(), memory.write_port()
         so_far = read.data
-        m.d.comb += read.addr.eq(source)
+        m.d.comb += [
+            read.en.eq(reads),
+            read.addr.eq(Mux(sweep.active, sweep.place, source)),
+            write.addr.eq(read.addr),
+        ]
         with m.If(sweep.active):
-            m.d.comb += [write.en.eq(1), write.addr.eq(sweep.place)]
+            m.d.comb += write.en.eq(1)
         with m.Else():
             m.d.comb += [
                 write.en.eq(arrives & (so_far.spikes != most)),
-                write.addr.eq(source),
                 write.data.spikes.eq(so_far.spikes + 1),
                 write.data.first_tick.eq(Mux(so_far.spikes == 0, self.tick, so_far.first_tick)),
             ]

@@ -7,6 +7,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from hdl.parts import index_of, state_memory
+from hdl.sleep import awake_while, read_enable
 
 
 class SpikeQueue(wiring.Component):
@@ -42,6 +43,7 @@ class SpikeQueue(wiring.Component):
         )
         takes = self.fill.valid & self.fill.ready
         gives = self.drain.valid & self.drain.ready
+        has_next = gives & (next_drained != offered)
         m.d.comb += [
             self.fill.ready.eq(filled != self._depth),
             self.pending.eq(filled != 0),
@@ -51,8 +53,10 @@ class SpikeQueue(wiring.Component):
             # Reading one clock ahead hides the memory's latency.
             next_drained.eq(Mux(self.swap | self.rewind, 0, Mux(gives, drained + 1, drained))),
             read.addr.eq(Cat(next_drained[:place_bits], filling_bank == self.swap)),
+            read.en.eq(read_enable(platform, self.rewind | self.swap & self.pending | has_next)),
             self.drain.payload.eq(read.data),
         ]
+        awake_while(m, platform, takes | gives | self.swap | self.rewind)
         m.d.sync += drained.eq(next_drained)
         with m.If(self.swap):
             m.d.sync += [

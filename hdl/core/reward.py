@@ -11,6 +11,7 @@ from eventsim.params.formats import MAX_SLOWDOWN
 from eventsim.params.layers import Output
 from hdl.parts import below, clamped, delayed, events, index_of, named, signed_sum, table
 from hdl.registers.definition import LABEL_BITS
+from hdl.sleep import awake_while
 
 SLOWDOWNS = data.StructLayout(
     {"reward": range(MAX_SLOWDOWN + 1), "punish": range(MAX_SLOWDOWN + 1)}
@@ -38,6 +39,8 @@ class Teacher(wiring.Component):
                 "slowdowns": In(SLOWDOWNS),
                 "source": Out(index_of(sources)),
                 "taught": Out(label),
+                #: The first clock of each synapse.
+                "reads": Out(1),
                 "weight": In(output.neuron.weight_bits),
                 "pairings": In(range(output.max_pairings + 1)),
                 "pre_before_post": In(1),
@@ -72,7 +75,10 @@ class Teacher(wiring.Component):
             ]
 
         clock = Signal(range(_CLOCKS_A_SYNAPSE))
-        m.d.comb += self.update.valid.eq(clock == _CLOCKS_A_SYNAPSE - 1)
+        m.d.comb += [
+            self.reads.eq(self.busy & (clock == 0)),
+            self.update.valid.eq(clock == _CLOCKS_A_SYNAPSE - 1),
+        ]
         with m.If(self.update.valid):
             m.d.sync += [clock.eq(0), self.source.eq(self.source + 1)]
             with m.If(self.source == self._sources - 1):
@@ -85,6 +91,7 @@ class Teacher(wiring.Component):
             m.d.sync += clock.eq(clock + 1)
 
         m.d.comb += self.update.payload.eq(self._reinforced(m, rewarding))
+        awake_while(m, platform, self.label.valid | self.busy)
         return m
 
     def _reinforced(self, m: Module, rewarded: Any) -> Any:

@@ -24,6 +24,7 @@ from hdl.parts import (
     state_memory,
     table,
 )
+from hdl.sleep import awake_while, read_enable
 
 #: Clocks from an action to its `update`.
 STDP_LATENCY = 3
@@ -63,7 +64,7 @@ class Plasticity(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         bumps = delayed_flag(m, self.action.bump, "bumps", STDP_LATENCY)[-1]
-        pre, post = self._input_history(m, bumps), self._neuron_history(m)
+        pre, post = self._input_history(m, platform, bumps), self._neuron_history(m, platform)
         action = Signal(Action)
         m.d.sync += action.eq(self.action)
         m.d.comb += self.inhibits.eq(post.inhibits)
@@ -78,6 +79,7 @@ class Plasticity(wiring.Component):
         since = Mux(action.excite | action.adapt, post.tick, pre.tick)
         elapsed = named(m, (self.tick - since)[: len(self.tick)], "elapsed")
         self._apply_rule(m, action, elapsed, pre.trace)
+        awake_while(m, platform, self.learn)
         return m
 
     def _apply_rule(self, m: Module, action: Any, elapsed: Any, trace: Any) -> None:
@@ -106,12 +108,17 @@ class Plasticity(wiring.Component):
         unbounded = named(m, signed_sum(base, change, lowers), "unbounded")
         m.d.comb += self.update.payload.eq(clamped(unbounded, self._bits))
 
-    def _input_history(self, m: Module, bumps: Any) -> Any:
+    def _input_history(self, m: Module, platform: Any, bumps: Any) -> Any:
         layout = data.StructLayout({"trace": self._bits, "tick": self.tick.shape(), "spiked": 1})
         m.submodules.inputs = memory = state_memory(layout, self._core.all_inputs)
         read, write = memory.read_port(), memory.write_port()
         bumped = delayed(m, self.synapse.row, "row", STDP_LATENCY)
-        m.d.comb += [read.addr.eq(self.synapse.row), write.en.eq(self.clear.valid | bumps)]
+        needed = self.action.excite | self.action.bump | self.action.potentiate
+        m.d.comb += [
+            read.addr.eq(self.synapse.row),
+            read.en.eq(read_enable(platform, needed)),
+            write.en.eq(self.clear.valid | bumps),
+        ]
         with m.If(self.clear.valid):
             m.d.comb += write.addr.eq(self.clear.payload)
         with m.Else():
@@ -123,14 +130,17 @@ class Plasticity(wiring.Component):
             ]
         return read.data
 
-    def _neuron_history(self, m: Module) -> Any:
+    def _neuron_history(self, m: Module, platform: Any) -> Any:
         core = self._core
         layout = data.StructLayout({"tick": self.tick.shape(), "spiked": 1, "inhibits": 1})
         m.submodules.neurons = memory = state_memory(layout, core.all_neurons)
         read, write = memory.read_port(), memory.write_port()
         dealt = Signal(RANDOM_BITS, reset_less=True)
         m.d.sync += dealt.eq(xorshift(m, Mux(self.clear.valid, dealt, self.dropout_key)))
-        m.d.comb += read.addr.eq(self.synapse.neuron)
+        m.d.comb += [
+            read.addr.eq(self.synapse.neuron),
+            read.en.eq(read_enable(platform, self.action.excite | self.action.adapt)),
+        ]
         with m.If(self.clear.valid):
             m.d.comb += [
                 write.en.eq(below(self.clear.payload, core.all_neurons)),

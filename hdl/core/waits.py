@@ -11,6 +11,7 @@ from eventsim.params.formats import EXPONENTIAL_FRACTION, INTERVAL_FRACTION, RAN
 from eventsim.params.network import Parameters
 from hdl.core.random import congruential, draw, xorshift
 from hdl.parts import delayed, delayed_flag, index_of, state_memory, table
+from hdl.sleep import read_enable
 
 
 class Waits(wiring.Component):
@@ -67,7 +68,10 @@ class PoissonWaits(Waits):
         first = delayed_flag(m, self.first, "first", self.latency)
 
         seed = Signal(RANDOM_BITS, reset_less=True)
-        m.d.comb += read.addr.eq(self.cell)
+        m.d.comb += [
+            read.addr.eq(self.cell),
+            read.en.eq(read_enable(platform, self.valid & ~self.first)),
+        ]
         next_seed = xorshift(m, Mux(self.cell == 0, self.key, seed))
         with m.If(self.first):
             m.d.sync += seed.eq(next_seed)

@@ -11,6 +11,7 @@ from amaranth.lib.wiring import In, Out
 from eventsim.params.layers import MAX_WEIGHT_BITS
 from hdl.parts import NO_BYPASS, events, index_of
 from hdl.registers.definition import REGION_BITS
+from hdl.sleep import read_enable
 
 #: While `select` is high the host has both ports. `read_data` follows `address` by a clock.
 HOST_PORT = wiring.Signature(
@@ -28,10 +29,14 @@ class WeightMemory(wiring.Component):
     """`weight` follows `address` by a clock, and holds while `read` is low.
 
     Reset leaves the contents as they are. Only a `transparent` memory may be read at the address
-    that is being updated.
+    that is being updated. With `one_port` an update goes to `address`, and excludes a `read`
+    on an ASIC.
     """
 
-    def __init__(self, bits: int, initial: np.ndarray, *, transparent: bool = False) -> None:
+    def __init__(
+        self, bits: int, initial: np.ndarray, *, transparent: bool = False, one_port: bool = False
+    ) -> None:
+        self._one_port = one_port
         self._bits, self._initial, self._transparent = bits, initial.ravel().tolist(), transparent
         address = index_of(initial.size)
         super().__init__(
@@ -55,10 +60,11 @@ class WeightMemory(wiring.Component):
         write = words.write_port()
         read = words.read_port(transparent_for=[write] if self._transparent else [])
         host, update = self.host, self.update.payload
+        updated = read.addr if self._one_port else Mux(host.select, host.address, update.address)
         m.d.comb += [
-            read.en.eq(host.select | self.read),
+            read.en.eq(Mux(host.select, read_enable(platform, ~host.write), self.read)),
             read.addr.eq(Mux(host.select, host.address, self.address)),
-            write.addr.eq(Mux(host.select, host.address, update.address)),
+            write.addr.eq(updated),
             write.data.eq(Mux(host.select, host.write_data, update.weight)),
             write.en.eq(Mux(host.select, host.write, self.update.valid)),
             self.weight.eq(read.data),

@@ -10,6 +10,7 @@ from amaranth.lib.wiring import In, Out
 from eventsim.params.amplitude import Amplitude
 from eventsim.params.ecg import SAMPLE_BITS
 from hdl.parts import clamped, delayed, delayed_flag, index_of, named, state_memory
+from hdl.sleep import awake_while, read_enable
 
 
 class _Task(IntEnum):
@@ -45,6 +46,7 @@ class AmplitudeFrontEnd(wiring.Component):
         m.d.comb += [
             self.beats.ready.eq(flowing & ((task == _Task.SKIP_RR) | (task == _Task.STORE))),
             read.addr.eq(place),
+            read.en.eq(read_enable(platform, task == _Task.SEND)),
             write.addr.eq(place),
             write.data.eq(self.beats.payload),
             write.en.eq(self.beats.valid & (task == _Task.STORE)),
@@ -74,10 +76,13 @@ class AmplitudeFrontEnd(wiring.Component):
         level = named(
             m, Mux(negative, -amplitude, amplitude).shift_right(params.level_shift), "level"
         )
-        sending = delayed_flag(m, task == _Task.SEND, "sending", 2)[-1]
+        in_flight = delayed_flag(m, task == _Task.SEND, "sending", 2)
+        sending = in_flight[-1]
         m.d.sync += self.levels.valid.eq(sending)
         with m.If(sending):
             m.d.sync += self.levels.payload.eq(clamped(level, params.level_bits))
+        working = (task == _Task.SEND) | in_flight.any() | self.levels.valid
+        awake_while(m, platform, self.beats.valid | working)
         return EnableInserter(flowing)(m)
 
     def _walk_windows(self, m: Module, task: Any, place: Any, window: Any, position: Any) -> None:

@@ -9,6 +9,7 @@ from amaranth.lib.wiring import In, Out
 from eventsim.params.ecg import SAMPLE_BITS
 from eventsim.params.template import Template
 from hdl.frontend.template_pipeline import Pipeline
+from hdl.sleep import awake_while
 
 
 class TemplateFrontEnd(wiring.Component):
@@ -47,4 +48,5 @@ class TemplateFrontEnd(wiring.Component):
                 self.levels.valid.eq(advance & pipeline.has_level),
                 self.levels.payload.eq(pipeline.level),
             ]
+        awake_while(m, platform, advance | self.levels.valid)
         return m

@@ -12,6 +12,7 @@ from hdl.core.weights import HOST_PORT
 from hdl.parts import below, delayed_flag
 from hdl.registers import definition as regs
 from hdl.registers.counters import INCREMENTS, TURNS, Counters
+from hdl.sleep import only_while
 
 #: The host holds `request` and the rest steady until `done`, which lasts a clock and brings
 #: `read_data` and `error`. These stay until the next access. An error is an address that holds
@@ -70,6 +71,7 @@ class RegisterBank(wiring.Component):
                 "restart": Out(1),
                 "status": In(layout_of(regs.STATUS)),
                 "increments": In(INCREMENTS),
+                "loses_sample": In(1),
                 **{names[0]: Out(HOST_PORT) for names in regs.MEMORIES.values()},
                 **families,
             }
@@ -79,12 +81,14 @@ class RegisterBank(wiring.Component):
         m = Module()
         bus = self.bus
         m.submodules.counters = counters = Counters(self._counter_bits)
-        counter = bus.address[: len(counters.coming)]
+        counter = bus.address[: len(counters.wanted)]
         names_counter = bus.address[len(counter) :] == regs.COUNTERS[0].address // TURNS
-        in_turn = ~names_counter | (counter == counters.coming)
+        in_turn = ~names_counter | counters.ready
         begins = Signal()
-        acting, answering, done = delayed_flag(m, begins, "progress", 3)
+        with only_while(m, platform, bus.request):
+            acting, answering, done = delayed_flag(m, begins, "progress", 3)
         m.d.comb += [
+            counters.wanted.eq(counter),
             begins.eq(bus.request & self.resting & in_turn & ~(acting | answering | done)),
             bus.done.eq(done),
             # Letting go in the last clock keeps a busy host from starving the network.
@@ -99,10 +103,12 @@ class RegisterBank(wiring.Component):
             regs.DROPOUT_KEY: self.dropout_key,
             regs.COMMAND: command.as_value(),
             regs.STATUS: self.status.as_value(),
+            regs.LOST_SAMPLES: self._count_losses(m, command.clear_counters),
         }
         if self._family_blocks:
             values[regs.FAMILY] = self.family.as_value()
-        m.d.sync += command.eq(0)
+        with only_while(m, platform, bus.request):
+            m.d.sync += command.eq(0)
         m.d.comb += [
             self.restart.eq(command.restart),
             counters.clear.eq(command.clear_counters),
@@ -114,12 +120,16 @@ class RegisterBank(wiring.Component):
             m.d.sync += self.key.eq(self.key + 1)
 
         counting = names_counter & below(counter, len(regs.COUNTERS)) & ~bus.write
-        chosen = [self._choice(m, "counter", counting)]
-        readable = [Mux(chosen[0], counters.total, 0)]
+        chosen: dict[str, tuple[Signal, Any]] = {}
+
+        def choice(name: str, matches: Any) -> Signal:
+            chosen[name] = Signal(name=f"choose_{name}"), matches
+            return chosen[name][0]
+
+        readable = [Mux(choice("counter", counting), counters.total, 0)]
         for register, value in values.items():
             allowed = Mux(bus.write, "w" in register.access, "r" in register.access)
-            choose = self._choice(m, register.name, (bus.address == register.address) & allowed)
-            chosen.append(choose)
+            choose = choice(register.name, (bus.address == register.address) & allowed)
             if "w" in register.access:
                 with m.If(acting & choose & bus.write):
                     m.d.sync += value.eq(bus.write_data)
@@ -127,8 +137,7 @@ class RegisterBank(wiring.Component):
                 readable.append(Mux(choose, value, 0))
         for name, address, bits, words in self._memories:
             offset, matches = bus.address[:bits], bus.address[bits:] == address >> bits
-            choose = self._choice(m, name, matches & below(offset, words))
-            chosen.append(choose)
+            choose = choice(name, matches & below(offset, words))
             port = getattr(self, name)
             m.d.comb += [
                 port.select.eq(acting & choose),
@@ -139,18 +148,23 @@ class RegisterBank(wiring.Component):
             ]
             readable.append(Mux(choose & ~bus.write, port.read_data, 0))
 
-        if not self._can_bypass:
-            m.d.sync += self.control.bypass.eq(0)
+        with only_while(m, platform, bus.request):
+            m.d.sync += [choose.eq(matches) for choose, matches in chosen.values()]
+            if not self._can_bypass:
+                m.d.sync += self.control.bypass.eq(0)
 
         answer = Const(0)
         for value in readable:
             answer |= value
         with m.If(answering):
-            m.d.sync += [bus.read_data.eq(answer), bus.error.eq(~Cat(chosen).any())]
+            is_known = Cat(choose for choose, _ in chosen.values()).any()
+            m.d.sync += [bus.read_data.eq(answer), bus.error.eq(~is_known)]
         return m
 
-    @staticmethod
-    def _choice(m: Module, name: str, matches: Any) -> Signal:
-        choose = Signal(name=f"choose_{name}")
-        m.d.sync += choose.eq(matches)
-        return choose
+    def _count_losses(self, m: Module, clear: Any) -> Signal:
+        lost = Signal(layout_of(regs.LOST_SAMPLES).size, name="lost_samples")
+        with m.If(clear):
+            m.d.sync += lost.eq(0)
+        with m.Elif(self.loses_sample & ~lost.all()):
+            m.d.sync += lost.eq(lost + 1)
+        return lost

@@ -105,6 +105,7 @@ STATUS = Register(
     (
         Field("has_result", 1, "A class is on the result stream"),
         Field("wants_label", 1, "The reward stage waits for the last beat's label"),
+        Field("has_samples", 1, "The AXI top has taken samples that it has yet to work on"),
     ),
 )
 #: Only a network that learns families has this one.
@@ -127,7 +128,14 @@ COUNTERS = (
     Register("weight_updates", 11, "r", "Weights that a rule has written"),
     Register("cycles", 12, "r", "Clocks spent on beats, less those spent waiting on a port"),
 )
-REGISTERS = (ID, LAYOUT, CONTROL, KEY, DROPOUT_KEY, COMMAND, STATUS, *COUNTERS)
+LOST_SAMPLES = Register(
+    "lost_samples",
+    13,
+    "r",
+    "Samples that were offered to the AXI top and withdrawn before it took them",
+    (Field("count", 16, "Stops at its greatest value, and is cleared with the counters"),),
+)
+REGISTERS = (ID, LAYOUT, CONTROL, KEY, DROPOUT_KEY, COMMAND, STATUS, *COUNTERS, LOST_SAMPLES)
 ALL_REGISTERS = tuple(sorted([*REGISTERS, FAMILY], key=lambda register: register.address))
 
 #: The fields of `Weights` that share each memory, one after the other, by region.

@@ -16,6 +16,7 @@ def check_random(
     count: int,
     cases: Sequence[str] = (),
     simulator: Simulator | None = None,
+    target: str = "fpga",
     jobs: int | None = None,
     progress: Progress = quiet,
 ) -> dict[str, Any]:
@@ -28,7 +29,7 @@ def check_random(
         chosen = simulator or case.quicker_simulator
         return verdict(case, chosen, case.play(chosen))
 
-    chosen = [Case(name, seed) for name in cases or case_names(count)]
+    chosen = [Case(name, seed, target) for name in cases or case_names(count)]
     verdicts = Workers(jobs).map(attempt, chosen, "Playing cases", progress)
     return {"passed": not any(row["mismatch"] for row in verdicts), "seed": seed, "cases": verdicts}
 

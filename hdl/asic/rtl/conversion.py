@@ -14,16 +14,14 @@ from hdl.asic.rtl.memories import lower_memory
 from hdl.asic.rtl.rams import RAM_MODULE, wrap_rams
 from hdl.verilog import Finish, builtin_yosys, ports_of, rtlil_of, tidied
 
-_DROPPED = " ".join(
-    f"-remove {name}"
-    for name in ("init", "generator", "top", "src", "amaranth.hierarchy", "amaranth.decoding")
-)
+_ATTRIBUTES = ("init", "keep", "generator", "top", "src", "amaranth.hierarchy", "amaranth.decoding")
+_DROPPED = " ".join(f"-remove {name}" for name in _ATTRIBUTES)
 
 
 class _Asic:
     """The platform that `elaborate` is given."""
 
-    gates_clocks = True
+    is_asic = True
     get_memory = staticmethod(lower_memory)
 
 
@@ -38,7 +36,7 @@ def asic_verilog(
         "proc -norom",
         f"attrmap {_DROPPED}",
         f"attrmap -modattr {_DROPPED}",
-        "write_verilog -norename",
+        "write_verilog",
     ]
     with builtin_yosys():
         yosys = find_yosys(lambda version: version >= (0, 40))

@@ -1,9 +1,11 @@
 """What each memory becomes on an ASIC: a table of gates, a few registers, or banks of RAM."""
 
 from collections import defaultdict
+from functools import reduce
+from operator import or_
 from typing import Any
 
-from amaranth import Cat, Const, Module, Mux, Shape, Signal, Value
+from amaranth import Const, Module, Mux, Shape, Signal, Value
 from amaranth.lib.memory import Memory
 from amaranth.utils import exact_log2
 
@@ -66,14 +68,19 @@ def _table(m: Module, memory: Memory, reader: Any) -> Any:
 
 
 def _registers(m: Module, memory: Memory, reader: Any, writer: Any) -> Any:
-    chosen = Signal(_width(memory))
-    for place in range(memory.depth):
-        word = Signal(len(chosen), name=f"word_{place}", reset_less=True)
+    words = [
+        Signal(_width(memory), name=f"word_{place}", reset_less=True)
+        for place in range(memory.depth)
+    ]
+    for place, word in enumerate(words):
         with m.If(writer.en & (writer.addr == place)):
             m.d.sync += word.eq(writer.data)
-        with m.If((reader.addr == place) | (place == 0)):
-            m.d.comb += chosen.eq(word)
-    return _as_last_read(m, reader, chosen, "word")
+    return _as_last_read(m, reader, _one_of(words, reader.addr), "word")
+
+
+def _one_of(words: list[Any], index: Any) -> Any:
+    """AND and OR gates leak less than multiplexers."""
+    return reduce(or_, (Mux(index == place, word, 0) for place, word in enumerate(words)))
 
 
 def _banks(m: Module, memory: Memory, reader: Any, writer: Any) -> Any:
@@ -91,7 +98,7 @@ def _banks(m: Module, memory: Memory, reader: Any, writer: Any) -> Any:
     if len(words) == 1:
         return words[0]
     number = _as_last_read(m, reader, reader.addr[bits:], "bank")
-    return Cat(words).word_select(number, _width(memory))
+    return _one_of(words, number)
 
 
 def _bypassed(m: Module, word: Any, reader: Any, writer: Any) -> Any:

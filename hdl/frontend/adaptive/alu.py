@@ -13,6 +13,7 @@ from eventsim.params.families import MEAN_FRACTION
 from eventsim.params.template import LOG_FRACTION
 from hdl.frontend.adaptive.instructions import WORD, Op
 from hdl.parts import events, named
+from hdl.sleep import isolated
 
 _SHIFT_BITS = exact_log2(WORD.width)
 _NIBBLE = 4
@@ -81,9 +82,11 @@ class Alu(wiring.Component):
             (Op.AND, Op.OR): accumulator & operand,
             (Op.XOR, Op.OR): accumulator ^ operand,
         }
+        shifts = is_one_of("shifts", Op.LOG, Op.SHIFT)
+        shifted, by = (isolated(platform, word, shifts) for word in (accumulator, operand))
         shifting: dict[tuple[Op, ...], Any] = {
-            (Op.LOG,): _logarithm(m, accumulator),
-            (Op.SHIFT,): accumulator >> operand[:_SHIFT_BITS],
+            (Op.LOG,): _logarithm(m, shifted),
+            (Op.SHIFT,): shifted >> by[:_SHIFT_BITS],
         }
         sums = is_one_of("sums", Op.ADD, Op.SUBTRACT, Op.SUBTRACT_FROM)
         others = any_of("bitwise", bitwise) | any_of("shifting", shifting)

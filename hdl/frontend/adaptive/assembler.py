@@ -6,13 +6,20 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from hdl.frontend.adaptive.expressions import Expression, Operand, Operation, Value, as_expression
-from hdl.frontend.adaptive.instructions import INSTRUCTION, Inlet, Op, Source, Target, reads_memory
+from hdl.frontend.adaptive.instructions import (
+    INSTRUCTION,
+    STORES,
+    Inlet,
+    Op,
+    Source,
+    Target,
+    reads_memory,
+)
 
 _ACCUMULATOR, _NOTHING = Operand(Source.ACCUMULATOR), Operand(Source.CONSTANT)
 #: What gives the same result with accumulator and operand exchanged.
 _MIRRORED = {op: op for op in (Op.ADD, Op.AND, Op.OR, Op.XOR, Op.MIN, Op.MAX)}
 _MIRRORED[Op.SUBTRACT] = Op.SUBTRACT_FROM
-_STORES = (Target.MEMORY, Target.MEMORY_IF_FLAG)
 
 
 class Program(NamedTuple):
@@ -153,7 +160,7 @@ class Assembler:
         return op, spill
 
     def _emit(self, op: Op, operand: Operand, target: Target) -> None:
-        stores = target in _STORES
+        stores = target in STORES
         if operand in self._held and not stores:
             operand = _ACCUMULATOR
         if op != Op.KEEP and (stores or target == Target.ACCUMULATOR):

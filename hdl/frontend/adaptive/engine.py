@@ -10,8 +10,18 @@ from amaranth.lib.wiring import In, Out
 from hdl.core.weights import HOST_PORT
 from hdl.frontend.adaptive.alu import Alu
 from hdl.frontend.adaptive.assembler import Program
-from hdl.frontend.adaptive.instructions import INSTRUCTION, WORD, Inlet, Op, Outlet, Source, Target
+from hdl.frontend.adaptive.instructions import (
+    INSTRUCTION,
+    STORES,
+    WORD,
+    Inlet,
+    Op,
+    Outlet,
+    Source,
+    Target,
+)
 from hdl.parts import events, index_of, named, state_memory
+from hdl.sleep import awake_while, only_while
 
 _MOST_TURNS = 64
 
@@ -80,11 +90,15 @@ class Engine(wiring.Component):
             inlet = self.inlets[fetched.argument[: index_of(len(Inlet)).width]]
             m.d.sync += [
                 target.eq(fetched.target),
-                stored_at.eq(address),
-                constant.eq(Mux(fetched.source == Source.INLET, inlet, fetched.argument)),
                 from_memory.eq(wants_word & ~forwards),
                 from_accumulator.eq(forwards | (fetched.source == Source.ACCUMULATOR)),
             ]
+            with only_while(m, platform, fetched.target.matches(*STORES)):
+                m.d.sync += stored_at.eq(address)
+            with only_while(m, platform, fetched.source.matches(Source.CONSTANT, Source.INLET)):
+                m.d.sync += constant.eq(
+                    Mux(fetched.source == Source.INLET, inlet, fetched.argument)
+                )
 
         operand = Mux(from_memory, read.data, Mux(from_accumulator, accumulator, constant))
         m.submodules.alu = alu = Alu()
@@ -116,6 +130,7 @@ class Engine(wiring.Component):
             self.cells.payload.beyond.eq(result),
             self.cells.payload.is_silent.eq(flag ^ (target == Target.LEVEL_IF_FLAG)),
         ]
+        awake_while(m, platform, self.start | self.busy | host.select)
         return m
 
     def _fetch(self, m: Module) -> tuple[Any, Signal, Signal]:

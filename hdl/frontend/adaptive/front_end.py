@@ -21,6 +21,7 @@ from hdl.parts import below, clamped, events, lookup, named
 from hdl.registers.bank import layout_of
 from hdl.registers.counters import INCREMENTS
 from hdl.registers.definition import FAMILY, LABEL_BITS
+from hdl.sleep import isolated, only_while
 
 #: Clocks beyond the beat's words and the program's: two to fetch, and to read and to clip.
 LATENCY = 4
@@ -79,7 +80,7 @@ class AdaptiveFrontEnd(wiring.Component):
             engine.inlets[Inlet.LEARNT_POINT].eq(layer.learnt_point),
             layer.commands.valid.eq(engine.sent.valid & ~below(sent.outlet, Outlet.COMMANDS)),
             layer.commands.payload.command.eq(sent.outlet - Outlet.COMMANDS),
-            layer.commands.payload.point.eq(sent.value),
+            layer.commands.payload.point.eq(isolated(platform, sent.value, layer.commands.valid)),
             layer.family.eq(outlet(Outlet.FAMILY, engine.family)),
             layer.normal.eq(outlet(Outlet.NORMAL, engine.normal)),
             self.family.neuron.eq(engine.family),
@@ -91,9 +92,10 @@ class AdaptiveFrontEnd(wiring.Component):
             flag = outlet(which, Signal(name=which.name.lower()), is_condition=True)
             m.d.comb += self.family[which.name.lower()].eq(flag)
         shift = outlet(Outlet.LEVEL_SHIFT, Signal(range(_MOST_LEVEL_SHIFT + 1), name="level_shift"))
-        self._clip(
-            m, engine.cells, shift, outlet(Outlet.LEVEL_TOP, Signal(params.level_bits, name="top"))
-        )
+        top = outlet(Outlet.LEVEL_TOP, Signal(params.level_bits, name="top"))
+        with only_while(m, platform, engine.cells.valid | self.levels.valid):
+            m.d.sync += self.levels.valid.eq(engine.cells.valid)
+        self._clip(m, engine.cells, shift, top)
 
         with m.If(slopes.values.valid):
             given = slopes.values.payload
@@ -104,7 +106,6 @@ class AdaptiveFrontEnd(wiring.Component):
 
     def _clip(self, m: Module, cells: Any, shift: Signal, top: Signal) -> None:
         beyond, is_silent = Signal(WORD.width - 1), Signal()
-        m.d.sync += self.levels.valid.eq(cells.valid)
         with m.If(cells.valid):
             cell = cells.payload
             m.d.sync += [beyond.eq(cell.beyond), is_silent.eq(cell.is_silent | cell.beyond[-1])]

@@ -55,6 +55,9 @@ class Target(IntEnum):
     LOOP = 7  # Nowhere: a loop begins, and the argument is its last index.
 
 
+STORES = (Target.MEMORY, Target.MEMORY_IF_FLAG)
+
+
 class Inlet(IntEnum):
     """What the family layer answers."""
 

@@ -10,6 +10,7 @@ from eventsim.params.ecg import RR_BITS, SAMPLE_BITS
 from eventsim.params.families import SLOPE_BITS
 from hdl.frontend.adaptive.instructions import WORD
 from hdl.parts import events, index_of, named
+from hdl.sleep import awake_while
 
 
 class Slopes(wiring.Component):
@@ -48,4 +49,5 @@ class Slopes(wiring.Component):
                 given.place.eq(place),
                 given.value.eq(Mux(place == 0, word[:RR_BITS], Mux(place == 1, 0, saturated))),
             ]
+        awake_while(m, platform, self.words.valid | self.values.valid)
         return m

@@ -1,11 +1,13 @@
 """A case is a name and a seed, from which its network and its script follow."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from eventsim.errors import EventsimError
+from eventsim.files import write_files
+from hdl.asic.rtl.conversion import asic_verilog
 from hdl.core.core import Core
 from hdl.export import CORE_MODULE
 from hdl.verilog import to_verilog
@@ -16,6 +18,7 @@ from sim_tb.checks.cases.scenario import Scenario
 from sim_tb.checks.cases.walk import random_scenario
 from sim_tb.playing import play
 from sim_tb.scoreboard import Findings
+from sim_tb.script_writer import ScriptWriter
 from sim_tb.simulators import Simulator
 
 #: Icarus simulates about this many clocks in the time that Verilator takes to build.
@@ -27,6 +30,7 @@ class Case:
     #: That of a corner, or the number of a random case.
     name: str
     seed: int
+    target: str = "fpga"
 
     def __post_init__(self) -> None:
         if self.name not in CORNERS and not (self.name.isdecimal() and len(self.name) < 10):
@@ -46,13 +50,27 @@ class Case:
         return "icarus" if self.scenario.clocks <= _ICARUS_CLOCKS else "verilator"
 
     def command(self, simulator: Simulator) -> str:
-        return f"eventsim check random --seed {self.seed} --case {self.name} --sim {simulator}"
+        command = f"eventsim check random --seed {self.seed} --case {self.name} --sim {simulator}"
+        return command if self.target == "fpga" else f"{command} --target {self.target}"
 
     def play(self, simulator: Simulator) -> Findings:
         with TemporaryDirectory(prefix="eventsim-") as scratch:
+            if self.target == "asic":
+                return _play_to_asic(self.scenario, Path(scratch), simulator)
             source = write_core(self.scenario, Path(scratch))
             source.write_text(with_harsh_memories(source.read_text()))
             return play(self.scenario.script, [source], simulator, stop_at_first=True)
+
+
+def _play_to_asic(scenario: Scenario, folder: Path, simulator: Simulator) -> Findings:
+    """It is first given the weights that the script expects it to hold."""
+    verilog = asic_verilog(core_of(scenario), CORE_MODULE)
+    files = {folder / name: text for name, text in verilog.items()}
+    write_files(files)
+    loader = ScriptWriter(scenario.params, scenario.initial)
+    loader.load_weights(scenario.initial)
+    script = replace(scenario.script, steps=[*loader.script.steps, *scenario.script.steps])
+    return play(script, list(files), simulator, stop_at_first=True)
 
 
 def core_of(scenario: Scenario) -> Core:

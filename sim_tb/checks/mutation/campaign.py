@@ -22,13 +22,12 @@ from sim_tb.playing import HARNESS, harness_defines
 from sim_tb.scoreboard import Mismatch
 from sim_tb.script import Beat, Script
 from sim_tb.simulators import BenchFailed, check_installed, simulate
+from sim_tb.verilator import RANDOM_POWER_UP
 
 TARGET_PERCENT = 95
 #: Steps of the script, then each proof's `lead` and `fade`. Few come to the dearer round.
 _ROUNDS = ((600, [(0, 1)]), (None, [(12, 1), (3, 6)]))
 _SOUND = 0
-#: Memories without first contents start as noise, so that a fault in clearing them shows.
-_RANDOM_CONTENTS = ("+verilator+rand+reset+2", "+verilator+seed+1")
 
 
 def check_mutation(
@@ -111,7 +110,8 @@ def _try(core: MutatedCore, script: Script, numbers: list[int]) -> dict[int, Mis
             simulator="verilator",
             workdir=folder,
             defines=harness_defines([core.verilog]),
-            plusargs=_RANDOM_CONTENTS,
+            # Memories without first contents start as noise, so a fault in clearing them shows.
+            plusargs=RANDOM_POWER_UP,
             harness=True,
         )
     except BenchFailed as failure:

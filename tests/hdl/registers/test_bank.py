@@ -1,12 +1,12 @@
 import random
 
 import cocotb
-from cocotb.triggers import ClockCycles, RisingEdge
+from cocotb.triggers import ClockCycles, RisingEdge, Timer
 
 from hdl.registers import definition as regs
 from hdl.registers.bank import RegisterBank
 from sim_tb.ports import BusHost
-from tests.hdl.bench import reset, run_bench, start
+from tests.hdl.bench import CLOCK_PERIOD_NS, reset, run_bench, start
 from tests.hdl.core.blocks import pulse, small
 
 COUNTER_BITS = 9
@@ -15,7 +15,7 @@ COUNTER_BITS = 9
 async def bank_at_rest(dut):
     bus = BusHost(dut)
     memories = {"beta__read_data": 1, "hidden__read_data": 2, "output__read_data": 3}
-    await start(dut, resting=1, next_key=0, status=2, increments=0, **memories)
+    await start(dut, resting=1, next_key=0, status=2, increments=0, loses_sample=0, **memories)
     return bus
 
 
@@ -45,7 +45,7 @@ async def follows_the_map(dut):
         assert await bus.read(block.addresses[-1]) == region
         if block.name != "hidden":
             assert await bus.read(block.addresses.stop) is None
-    assert [await bus.read(address) for address in (7, 13, 16, 0x8008)] == [None] * 4
+    assert [await bus.read(address) for address in (7, 14, 16, 0x8008)] == [None] * 4
 
 
 @cocotb.test(timeout_time=1, timeout_unit="ms")
@@ -74,6 +74,19 @@ async def counts_and_wraps(dut):
             await RisingEdge(dut.clk)
         dut.increments.value = 0
         assert await counts(bus) == [total % 2**COUNTER_BITS for total in totals]
+
+
+@cocotb.test(timeout_time=1, timeout_unit="ms")
+async def counts_lost_samples_up_to_its_limit(dut):
+    bus, address = await bank_at_rest(dut), regs.LOST_SAMPLES.address
+    for clocks, total in [(3, 3), (1 << 16, 0xFFFF)]:
+        dut.loses_sample.value = 1
+        await Timer(clocks * CLOCK_PERIOD_NS - 1, "ns")
+        await RisingEdge(dut.clk)
+        dut.loses_sample.value = 0
+        assert await bus.read(address) == total
+    await bus.write(regs.COMMAND.address, regs.COMMAND.pack(clear_counters=1))
+    assert await bus.read(address) == 0
 
 
 def test_register_bank(tmp_path):
