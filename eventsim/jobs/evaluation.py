@@ -37,6 +37,8 @@ MAX_SEEDS = 1000
 MAX_ANSWERS = 1_000_000
 #: A shorter strip is over before the detector has found its first few beats.
 MIN_STRIP_S = 5
+#: A model for each of the mixed pool's thousand patients would take hours.
+_MIXED_FOLDS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -266,7 +268,7 @@ def make_protocol(
         energy=energy or EnergyModel(),
         new_user=bool(new_user),
         strips_s=strips_s,
-        folds=folds,
+        folds=folds or (_MIXED_FOLDS if pool == MIXED and not start else None),
         answers=ask or 0,
     )
 

@@ -25,7 +25,7 @@ def database(tmp_path_factory):
     return folder
 
 
-@pytest.fixture(scope="session", params=["lean", "paper"])
+@pytest.fixture(scope="session", params=["adaptive", "lean", "paper"])
 def quick_params(request):
     return quick(request.param)
 

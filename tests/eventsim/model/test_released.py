@@ -15,6 +15,8 @@ def test_a_released_model_opens_whole_and_predicts_as_it_did(file):
     model, stored = eventsim.load_model(file), json.loads(file.read_text())
     assert model.training == stored["training"]
     assert model.weights.hidden.tolist() == stored["weights"]["hidden"]
+    assert model.weights.output.tolist() == stored["weights"]["output"]
+    assert (model.families.to_dict() if model.families else {}) == stored.get("families", {})
 
     recording = eventsim.open_recording(RELEASED / "synthetic-uv.npy", fs=360, unit="uV")
     result = eventsim.classify(recording, model)

@@ -55,8 +55,9 @@ def test_a_trained_profile_gives_the_same_classes(quick_params, pool_folder, exp
     graph, levels = exported(model)
     found = agreement(graph, model, levels)
     assert found["same_class"] >= BEATS - 2
-    hidden = found["spikes"]["hidden"]
-    assert hidden["shared"] > 0.9 * max(hidden["golden"], hidden["nir"])
+    if quick_params.hidden.neurons:
+        hidden = found["spikes"]["hidden"]
+        assert hidden["shared"] > 0.9 * max(hidden["golden"], hidden["nir"])
 
 
 def test_cells_may_feed_the_output_layer(adaptive_model, exported):

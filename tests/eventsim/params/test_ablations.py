@@ -1,5 +1,6 @@
 from eventsim.params import tables
 from eventsim.params.ablations import ABLATIONS, ablations
+from eventsim.params.adaptive import ADAPTIVE
 from eventsim.params.lean import LEAN
 from eventsim.params.paper import PAPER
 
@@ -19,6 +20,11 @@ def test_lean_has_random_weights_but_no_overlapping_windows_to_lose():
     variants = ablations(LEAN)
     assert variants["random-stdp"].schedule.stdp_epochs == 0
     assert "one-window" not in variants
+
+
+def test_adaptive_can_lose_only_its_stdp():
+    (name, params), *others = ablations(ADAPTIVE).items()
+    assert (name, params.front_end.learns, others) == ("random-stdp", False, [])
 
 
 def test_without_stdp_no_rule_of_its_stage_applies():

@@ -85,8 +85,9 @@ def test_the_raster_is_of_the_beat_that_was_classified(quick_params, pool_folder
     row = exhibit.beat - result.first_beat
     assert len(exhibit.golden) == result.events[row, 0] == result.events[:, 0].max()
     assert exhibit.winner == result.classes[row]
-    fields = weights.receptive_fields(result.model)
-    assert len(set(fields["windows"])) == quick_params.front_end.windows
+    if quick_params.hidden.neurons:
+        fields = weights.receptive_fields(result.model)
+        assert len(set(fields["windows"])) == quick_params.front_end.windows
 
 
 def test_a_crowded_raster_keeps_the_first_difference(pool_model):
