@@ -1,4 +1,4 @@
-"""What the adaptive front end measures of a beat. docs/adaptive.md gives each formula.
+"""What the adaptive front end measures of a beat. `beats.adaptive` has each formula.
 
 Most measures are logarithms of ratios, in sixteenths of an octave, so gain does not matter.
 """
