@@ -11,11 +11,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from eventsim.beats.matching import MATCH_WINDOW_S, match_peaks
 from eventsim.beats.peaks import PeakDetector
 from eventsim.errors import EventsimError
 from eventsim.params.ecg import CHIP_RATE_HZ, COUNTS_PER_MV, MISSING
 from eventsim.recording import Recording, chip_chunks, list_records, open_recording
-from eventsim.score.detection import MATCH_WINDOW_S, match_peaks
 from eventsim.training.pool import PACED_RECORDS
 
 CLOSE_S = 0.010

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from eventsim import EventsimError, Parameters, open_recording, train
-from eventsim.beats.record import TRAINING_S, encode_record
+from eventsim.beats.record import encode_record
 from eventsim.model.weights import Weights, initial_weights
-from eventsim.params.ecg import CHIP_RATE_HZ
+from eventsim.params.ecg import CHIP_RATE_HZ, TRAINING_S
 from eventsim.params.formats import Stage
 from eventsim.spikes.network import Control
 

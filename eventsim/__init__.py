@@ -11,14 +11,14 @@ if TYPE_CHECKING:
     from eventsim.errors import EventsimError, EventsimWarning
     from eventsim.jobs.classification import Classification, classify
     from eventsim.jobs.evaluation import Evaluation, evaluate
-    from eventsim.jobs.lif_layer import LifLayer
     from eventsim.jobs.tracing import trace
     from eventsim.jobs.training import train
+    from eventsim.lif_layer import LifLayer
     from eventsim.model.model import Model, load_model
+    from eventsim.model.profile_files import profile
     from eventsim.monitors.trace import Trace
     from eventsim.outputs.nir_graph import write_nir
     from eventsim.params.network import Parameters
-    from eventsim.params.profiles import profile
     from eventsim.recording import (
         Annotations,
         Recording,
@@ -59,14 +59,14 @@ _HOMES = {
     "errors": ("EventsimError", "EventsimWarning"),
     "jobs.classification": ("Classification", "classify"),
     "jobs.evaluation": ("Evaluation", "evaluate"),
-    "jobs.lif_layer": ("LifLayer",),
+    "lif_layer": ("LifLayer",),
     "jobs.tracing": ("trace",),
     "jobs.training": ("train",),
     "model.model": ("Model", "load_model"),
     "monitors.trace": ("Trace",),
     "outputs.nir_graph": ("write_nir",),
     "params.network": ("Parameters",),
-    "params.profiles": ("profile",),
+    "model.profile_files": ("profile",),
     "recording": ("Annotations", "Recording", "from_array", "open_recording", "synthetic_patient"),
     "score.confusion": ("Score",),
     "score.energy": ("EnergyModel",),

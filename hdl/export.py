@@ -9,7 +9,7 @@ from amaranth.lib import wiring
 
 from eventsim.errors import EventsimError
 from eventsim.files import write_files
-from eventsim.jobs.lif_layer import LifLayer
+from eventsim.lif_layer import LifLayer, golden_core
 from eventsim.model.model import Model, load_model
 from eventsim.model.weights import Weights
 from eventsim.params.network import LifCoreParameters, Parameters
@@ -101,7 +101,8 @@ def top_asic_verilog(model: Model, top: str) -> dict[str, str]:
 
 def write_lif_verilog(folder: str | Path, layer: LifLayer) -> list[Path]:
     """Write the LIF core alone, holding the layer's weights as they stand. Returns the files."""
-    params, weights = layer._params, layer._simulator.weights
+    golden = golden_core(layer)
+    params, weights = golden.core, golden.weights
     params.check_fits_hardware()
     design = _design_files(LifCore(params, weights), LIF_MODULE, layer_header(params))
     return write_package(folder, design | companions(params, weights))

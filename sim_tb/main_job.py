@@ -5,18 +5,18 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from eventsim.beats.record import Peaks, has_beats
+from eventsim.beats.record import Peaks
 from eventsim.errors import EventsimError
 from eventsim.files import write_files
 from eventsim.jobs.classification import Classification, classify
-from eventsim.jobs.records import Record, open_record
 from eventsim.jobs.training import pool_for, train
+from eventsim.model import profile_files
 from eventsim.model.model import Model, shipped_models
-from eventsim.params import profiles
-from eventsim.params.profiles import ProfileSource
+from eventsim.model.profile_files import ProfileSource
 from eventsim.progress import Progress, quiet
+from eventsim.recording.lookup import SYNTHETIC, Record, open_record
+from eventsim.recording.recording import has_beats
 from eventsim.score.energy import EnergyModel
-from eventsim.training.pool import SYNTHETIC
 from hdl.export import write_verilog
 from sim_tb.simulators import Simulator, check_installed
 from sim_tb.verification import DEFAULT_BEATS, Verification, check_beat_count, verify
@@ -65,7 +65,7 @@ def run(
     check_installed(simulator)
     if Path(folder).is_file():
         raise EventsimError(f"{folder} is a file. Name a folder for the results.")
-    params, recording = profiles.profile(profile), open_record(record)
+    params, recording = profile_files.profile(profile), open_record(record)
     teacher = recording if has_beats(recording) else None
     shipped = {} if teacher or pool or seed else shipped_models()
     model = next((each for each in shipped.values() if each.params == params), None)

@@ -12,12 +12,12 @@ import numpy as np
 from eventsim.beats.record import Peaks, choose_peaks
 from eventsim.errors import EventsimError, EventsimWarning
 from eventsim.jobs.classification import Classification, classify_in_chunks
-from eventsim.jobs.records import Record, open_record
 from eventsim.jobs.tracing import beat_range
 from eventsim.model.model import Model, load_model
 from eventsim.params.formats import NETWORK_LAYERS
 from eventsim.progress import Progress, quiet
 from eventsim.recording import Recording
+from eventsim.recording.lookup import Record, open_record
 from eventsim.score.energy import EnergyModel
 from eventsim.spikes.monitor import COUNT_NAMES
 from hdl.export import CORE_MODULE, check_target, top_module, write_verilog

@@ -7,18 +7,16 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from eventsim.beats.front_end import encode, make_front_end, memory_of
+from eventsim.beats.matching import MATCH_WINDOW_S, match_peaks
 from eventsim.beats.segment import Beats, Segmenter
 from eventsim.errors import EventsimError
 from eventsim.model.family_memory import FamilyMemory
 from eventsim.params.ecg import CHIP_RATE_HZ, SAMPLES_AFTER, UNLABELLED
 from eventsim.params.network import Parameters
-from eventsim.recording import Annotations, Recording, Unreadable, chip_chunks
-from eventsim.recording.recording import CHUNK_SAMPLES
-from eventsim.score.detection import MATCH_WINDOW_S, match_peaks
+from eventsim.recording import Recording, Unreadable, chip_chunks
+from eventsim.recording.recording import CHUNK_SAMPLES, annotations_of, has_beats
 
 Peaks = Literal["annotated", "detect"]
-#: A patient's own labels count for training up to here, and beats are scored from here on.
-TRAINING_S = 300
 
 
 class Examples(NamedTuple):
@@ -66,19 +64,6 @@ class EncodedRecord:
         """The labelled beats that have ended by `until_s`."""
         ended = self.peaks + SAMPLES_AFTER <= until_s * CHIP_RATE_HZ
         return Examples(self.levels, self.labels).take(ended & (self.labels != UNLABELLED))
-
-
-def annotations_of(recording: Recording) -> Annotations:
-    if not has_beats(recording) or recording.annotations is None:
-        raise EventsimError(
-            f"{recording.name} has no beat annotations, which this needs. "
-            "Put its .atr file beside it. Or name a file of labels with --labels."
-        )
-    return recording.annotations
-
-
-def has_beats(recording: Recording) -> bool:
-    return recording.annotations is not None and len(recording.annotations.samples) > 0
 
 
 def choose_peaks(recording: Recording | None, peaks: Peaks | None) -> Peaks:

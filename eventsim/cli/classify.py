@@ -34,7 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace, terminal: Terminal) -> Outcome:
     from eventsim.files import atomic_path
     from eventsim.jobs.classification import classify
-    from eventsim.jobs.naming import need_families
+    from eventsim.training.naming import need_families
 
     model, energy = options.read_model(arguments), options.read_energy(arguments)
     if arguments.save_model:
@@ -50,7 +50,8 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
         progress=terminal.progress,
         names=arguments.names,
     )
-    result = replace(result, _arguments=_arguments_to_repeat(arguments))
+    internals = result.internals._replace(arguments=_arguments_to_repeat(arguments))
+    result = replace(result, internals=internals)
 
     def save_model(path: Path) -> None:
         result.adapted_model.save(path)

@@ -41,7 +41,7 @@ def add_recording_facts(parser: ArgumentParser) -> None:
 
 
 def read_recording(arguments: Namespace) -> Recording:
-    from eventsim.jobs.records import open_record
+    from eventsim.recording.lookup import open_record
 
     options = {name: getattr(arguments, name) for name in _RECORDING_OPTIONS}
     return open_record(arguments.record, **options)
@@ -88,7 +88,8 @@ def add_profile(parser: ArgumentParser) -> None:
 
 def read_profile(arguments: Namespace, start: Model | None = None) -> Parameters:
     """Without --profile, a model that is being adapted supplies the parameters."""
-    from eventsim.params.profiles import default_with_changes, profile, with_changes
+    from eventsim.model.profile_files import default_with_changes, profile
+    from eventsim.params.profiles import with_changes
 
     changes = dict(arguments.set)
     if arguments.profile is not None:

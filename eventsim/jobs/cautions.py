@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 
 from eventsim.jobs.classification import Classification
 from eventsim.jobs.databases import listed
-from eventsim.jobs.naming import learnt_names_of
 from eventsim.jobs.protocol import Protocol
 from eventsim.model.model import Model
 from eventsim.recording import patient_of
+from eventsim.training.naming import learnt_names_of
 from eventsim.training.plan import learnt_start_of, pool_held, weakness
 
 _Tests = dict[str, Callable[[Classification], object]]

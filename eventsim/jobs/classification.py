@@ -1,99 +1,35 @@
 """Classifying every beat of a recording."""
 
 import warnings
-from dataclasses import asdict, dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from eventsim.beats.front_end import encode, make_front_end, memory_of
-from eventsim.beats.record import TRAINING_S, Peaks, choose_peaks, has_beats, locate, segmented
+from eventsim.beats.record import Peaks, choose_peaks, locate, segmented
 from eventsim.errors import EventsimWarning
 from eventsim.files import atomic_path, write_files
-from eventsim.jobs import naming
-from eventsim.jobs.ectopy import sum_up
-from eventsim.jobs.families import describe_families, number_families
 from eventsim.jobs.inference import Inference
-from eventsim.jobs.names_file import Names, NameSource, read_names
-from eventsim.jobs.records import Record, open_record
-from eventsim.model.family_memory import FamilyMemory
 from eventsim.model.model import Model, load_model
 from eventsim.outputs.beats import annotation_file, write_beat_table
-from eventsim.params.ecg import CHIP_RATE_HZ, CLASSES
+from eventsim.params.ecg import CHIP_RATE_HZ, TRAINING_S
 from eventsim.progress import Progress, quiet
 from eventsim.recording import Recording, Unreadable
+from eventsim.recording.labels.names import Names, NameSource, read_names
+from eventsim.recording.lookup import Record, open_record
 from eventsim.recording.recording import CHUNK_SAMPLES
-from eventsim.score.confusion import Score
-from eventsim.score.cost import Cost
+from eventsim.results.cautions import cautions_about
+from eventsim.results.classification import ClassifiedBeats, Internals
+from eventsim.results.names import check_names
 from eventsim.score.energy import EnergyModel
-from eventsim.score.reference import labelled_until_s, score_beats
-from eventsim.training.plan import by_class, learnt_start_of, pool_held
+from eventsim.training import naming
+from eventsim.training.plan import learnt_start_of
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Classification:
+class Classification(ClassifiedBeats):
     """A recording's beats and what a model called them. Arrays have a row a beat."""
-
-    recording: Recording
-    model: Model = field(repr=False)
-    #: Where the R peaks came from.
-    peaks: Peaks
-    #: Of each R peak, at the recording's own rate.
-    samples: np.ndarray
-    #: Indices into "NSVFQ".
-    classes: np.ndarray
-    #: The same from the recording's labels, and -1 where it has none.
-    reference: np.ndarray
-    #: Each beat's spikes, synaptic events and weight updates.
-    events: np.ndarray = field(repr=False)
-    cost: Cost = field(repr=False)
-    unreadable: list[Unreadable]
-    #: Earlier beats may have taught the model, so `score` leaves them out.
-    scored_from_s: float = 0
-    #: How many of the recording's beats come before these.
-    first_beat: int = 0
-    #: The samples at which the recording was cut into strips, each classified from reset.
-    cuts: tuple[int, ...] = field(default=(), repr=False)
-    #: The beats whose labels were asked for and given, at the recording's own rate.
-    asked_samples: np.ndarray = field(default_factory=lambda: np.zeros(0, np.int64), repr=False)
-    #: The class that the user gave to each named family, by its number.
-    names: dict[int, str] = field(default_factory=dict)
-    #: The words after `eventsim classify` that find these families again, if they are known.
-    _arguments: tuple[str, ...] = field(default=(), repr=False)
-    #: If the model learns beat families: a `FIRING` a beat, and all it knew after the last.
-    _firings: np.ndarray | None = field(default=None, repr=False)
-    _memory: FamilyMemory | None = field(default=None, repr=False)
-
-    @property
-    def times_s(self) -> np.ndarray:
-        return self.samples / self.recording.rate_hz
-
-    @property
-    def labels(self) -> np.ndarray:
-        """`classes` as letters."""
-        return np.array(list(CLASSES))[self.classes]
-
-    @cached_property
-    def families(self) -> np.ndarray | None:
-        """Each beat's family, from 1 in order of appearance. None if the model learns none."""
-        return None if self._firings is None else number_families(self._firings)
-
-    @property
-    def adapted_model(self) -> Model:
-        """`model` with the families as the last beat left them, for the patient's next ECG."""
-        naming.need_families(self.model, "an adapted model")
-        return replace(self.model, families=self._memory)
-
-    @cached_property
-    def score(self) -> Score | None:
-        """Against the recording's labels, if it has any."""
-        if not has_beats(self.recording):
-            return None
-        return score_beats(
-            self.recording, self.samples, self.classes, self.peaks, self.scored_from_s, self.cuts
-        )
 
     def write_csv(self, path: str | Path) -> None:
         """A row a beat, with its time, class, reference, events, modelled energy and family."""
@@ -106,35 +42,9 @@ class Classification:
 
     def write_report(self, path: str | Path) -> None:
         """One HTML file that works offline."""
-        from eventsim.report.page import write_classification_report
+        from eventsim.report.page import write_classification_report  # Slow to import.
 
         write_classification_report(path, self)
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `eventsim classify --json` prints."""
-        recording = self.recording
-        score = self.score and self.score.to_dict() | {"from_s": self.scored_from_s}
-        return {
-            "record": recording.name,
-            "synthetic": recording.synthetic,
-            "lead": recording.lead,
-            "rate_hz": recording.rate_hz,
-            "unit": recording.unit,
-            "duration_s": recording.duration_s,
-            "peaks": self.peaks,
-            "beats": len(self.samples),
-            "classes": by_class(self.classes),
-            "unreadable": [asdict(stretch) for stretch in self.unreadable],
-            "score": score,
-            **sum_up(self.samples, self.classes, recording.rate_hz, self.unreadable),
-            "families": self._described_families(),
-        } | self.cost.to_dict()
-
-    def _described_families(self) -> dict[str, Any] | None:
-        if self.families is None or self._firings is None:
-            return None
-        is_normal = self._firings["is_normal"]
-        return describe_families(self.families, is_normal, self.classes, self.times_s, self.names)
 
 
 def classify(
@@ -170,7 +80,7 @@ def _with_names(first: Classification, names: Names, progress: Progress) -> Clas
     """Labels do not move the family layer, so every pass finds the same families."""
     recording, model, peaks = first.recording, first.model, first.peaks
     assert first.families is not None
-    naming.check_names(names, first.families, model, recording.name)
+    check_names(names, first.families, model, recording.name)
     labels = naming.labels_from(names.classes, first.families)
     early = naming.early_beats(first.times_s)
     model = replace(
@@ -224,45 +134,5 @@ def classify_in_chunks(
         cost=cost,
         unreadable=unreadable,
         scored_from_s=TRAINING_S if learnt_start_of(model, recording) else 0,
-        _firings=np.concatenate(fired) if fired else None,
-        _memory=memory_of(front_end),
+        internals=Internals(np.concatenate(fired) if fired else None, memory_of(front_end)),
     )
-
-
-def cautions_about(result: Classification) -> list[str]:
-    recording, name = result.recording, result.recording.name
-    cautions = []
-    if stretches := result.unreadable:
-        seconds = sum(stretch.stop_s - stretch.start_s for stretch in stretches)
-        reasons = ", ".join(sorted({stretch.reason for stretch in stretches}))
-        length = f"{seconds:,.1f} s" if seconds >= 0.1 else f"{1000 * seconds:.3g} ms"
-        cautions.append(f"{length} of {name} are unreadable ({reasons}).")
-    if not len(result.samples):
-        cautions.append(
-            f"No beats were found in {name}, so the result is empty. Check its lead and unit."
-        )
-    elif (share := np.mean(result.classes == CLASSES.index("Q"))) > 0.5:
-        cautions.append(
-            f"{name} is mostly Q: the network cannot tell what {100 * share:.0f} % of its beats "
-            "are. That can be noise, hum, or ventricular flutter or fibrillation. "
-            "Look at the signal, and check the electrodes and the lead."
-        )
-    if result.families is not None and (
-        missed := naming.not_as_named(result.names, result.families, result.classes)
-    ):
-        cautions.append(
-            f"Many beats of family {', '.join(map(str, missed))} did not come out as named. "
-            "They may look like beats of another class, so check the names."
-        )
-    if has_beats(recording):
-        if (until_s := labelled_until_s(recording)) < recording.duration_s:
-            what = "scored" if result.peaks == "detect" else "classified without --peaks detect"
-            cautions.append(f"The labels of {name} stop at {until_s:,.0f} s. No more is {what}.")
-        if pool_held(result.model, recording):
-            cautions.append(f"{name} was in this model's pool, so its score is optimistic.")
-        if naming.learnt_names_of(result.model, recording):
-            cautions.append(
-                f"This model learnt from names of the families of {name}, "
-                "so its score is optimistic."
-            )
-    return cautions

@@ -4,9 +4,7 @@ import warnings
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
-from eventsim.beats.record import annotations_of, has_beats
 from eventsim.errors import EventsimError, EventsimWarning
-from eventsim.jobs.noise import NOISES
 from eventsim.progress import Progress
 from eventsim.recording import (
     Recording,
@@ -15,10 +13,13 @@ from eventsim.recording import (
     open_recording,
     synthetic_patient,
 )
+from eventsim.recording.added_noise import NOISES
+from eventsim.recording.lookup import SYNTHETIC
 from eventsim.recording.noise import marked_as_noise
 from eventsim.recording.physionet import local_record
+from eventsim.recording.recording import annotations_of, has_beats
 from eventsim.recording.stretches import has_stretches
-from eventsim.training.pool import PACED_RECORDS, POOL_RECORDS, SYNTHETIC, TEST_RECORDS, record_name
+from eventsim.training.pool import PACED_RECORDS, POOL_RECORDS, TEST_RECORDS, record_name
 
 NOISE = "noise"
 #: Patients that are not in the synthetic pool.

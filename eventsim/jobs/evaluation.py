@@ -1,37 +1,36 @@
 """Scoring a network on a database."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
-from statistics import fmean
-from typing import Any
 
 import numpy as np
 
-from eventsim.beats.record import TRAINING_S, Peaks, choose_peaks, has_beats
+from eventsim.beats.record import Peaks, choose_peaks
 from eventsim.errors import EventsimError, EventsimWarning
 from eventsim.files import atomic_path
 from eventsim.jobs.cautions import cautions
 from eventsim.jobs.classification import Classification
 from eventsim.jobs.databases import recordings_to_test
-from eventsim.jobs.noise import MAX_SNR_DB, open_noise
 from eventsim.jobs.protocol import Protocol
 from eventsim.jobs.training import parameters_for
 from eventsim.model.model import Model, load_model
+from eventsim.model.profile_files import ProfileSource
 from eventsim.outputs.beats import write_beat_table
 from eventsim.parallel import Workers
+from eventsim.params.ecg import TRAINING_S
 from eventsim.params.families import Families
-from eventsim.params.profiles import ProfileSource
+from eventsim.params.seeds import check_seed
 from eventsim.progress import Progress, quiet
-from eventsim.score.confusion import Score
-from eventsim.score.cost import Cost
+from eventsim.recording.added_noise import MAX_SNR_DB, open_noise
+from eventsim.recording.lookup import SYNTHETIC
+from eventsim.recording.recording import has_beats
+from eventsim.results.evaluation import ScoredRecords
 from eventsim.score.energy import EnergyModel
-from eventsim.score.stretches import pooled_figures, tally
 from eventsim.training.mixed_pool import MIXED
-from eventsim.training.plan import by_class, check_seed
-from eventsim.training.pool import SYNTHETIC, default_pool, pool_recordings
+from eventsim.training.pool import default_pool, pool_recordings
 
 MAX_SEEDS = 1000
 MAX_ANSWERS = 1_000_000
@@ -42,55 +41,8 @@ _MIXED_FOLDS = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Evaluation:
-    #: By seed, the test beats of each record.
-    results: dict[int, list[Classification]] = field(repr=False)
-    #: What a reader of the report must know to judge the figures.
-    _notices: Sequence[str] = field(default=(), repr=False)
-    #: Whether this is the new user's protocol, and the length of its strips if it has any.
-    new_user: bool = False
-    strips_s: float | None = None
-    #: How many requests for a label were answered in each record, at most.
-    ask: int | None = None
-
-    def score(self, seed: int | None = None) -> Score:
-        """Pooled over the records, for one seed or by default the first."""
-        return _pooled(self._of(seed))
-
-    def cost(self, seed: int | None = None) -> Cost:
-        return Cost.total([result.cost for result in self._of(seed)])
-
-    def _of(self, seed: int | None) -> list[Classification]:
-        return self.results[next(iter(self.results)) if seed is None else seed]
-
-    def _figures(self, results: Sequence[Classification]) -> dict[str, Any]:
-        figures = _pooled(results).to_dict() | Cost.total([each.cost for each in results]).to_dict()
-        if not self.new_user:
-            return figures
-        tallies = [tally(each.recording, each.samples, each.classes, each.cuts) for each in results]
-        classes = by_class(np.concatenate([each.classes for each in results]))
-        return figures | {"classes": classes, "stretches": pooled_figures(tallies)}
-
-    def summary(self) -> dict[str, Any]:
-        """The pooled figures as means over the seeds, with their range."""
-        by_seed = [self._figures(results) for results in self.results.values()]
-        spread = {"min": _across(by_seed, min), "max": _across(by_seed, max)}
-        return _across(by_seed, fmean) | {"seeds": list(self.results), "range": spread}
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `eventsim evaluate --json` prints."""
-        records = {
-            results[0].recording.name: _across([self._figures([each]) for each in results], fmean)
-            | ({} if self.ask is None else {"asked_samples": results[0].asked_samples.tolist()})
-            for results in zip(*self.results.values(), strict=True)
-        }
-        return self.summary() | {
-            "peaks": self._of(None)[0].peaks,
-            "new_user": self.new_user,
-            "strips_s": self.strips_s,
-            "ask": self.ask,
-            "records": records,
-        }
+class Evaluation(ScoredRecords[Classification]):
+    """A network's answers and scores on a database."""
 
     def write_predictions(self, folder: str | Path) -> None:
         """`<record>.csv` for each record; with several seeds, under `seed-<seed>/`."""
@@ -103,25 +55,11 @@ class Evaluation:
 
     def write_report(self, path: str | Path) -> None:
         """One HTML file that works offline."""
-        from eventsim.report.page import write_report
+        from eventsim.report.page import write_report  # Slow to import.
 
-        write_report(path, "evaluate", self._of(None), self.to_dict(), self._notices)
-
-
-def _pooled(results: Sequence[Classification]) -> Score:
-    return Score.total([result.score for result in results if result.score])
-
-
-def _across(values: Sequence[Any], combine: Callable[[list[float]], float]) -> Any:
-    """Combine like-shaped JSON data number by number, passing over undefined figures."""
-    first = values[0]
-    if all(value == first for value in values):
-        return first
-    if isinstance(first, dict):
-        return {key: _across([value[key] for value in values], combine) for key in first}
-    if isinstance(first, list):
-        return [_across(column, combine) for column in zip(*values, strict=True)]
-    return combine([value for value in values if value is not None])
+        write_report(
+            path, "evaluate", next(iter(self.results.values())), self.to_dict(), self.notices
+        )
 
 
 def evaluate(

@@ -11,18 +11,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eventsim.beats.record import TRAINING_S, EncodedRecord, Peaks, encode_record
+from eventsim.beats.matching import MATCH_WINDOW_S
+from eventsim.beats.record import EncodedRecord, Peaks, encode_record
 from eventsim.jobs.classification import Classification
 from eventsim.jobs.inference import Inference
-from eventsim.jobs.noise import with_noise
-from eventsim.jobs.strips import joined
 from eventsim.model.model import Model
 from eventsim.parallel import Workers
+from eventsim.params.ecg import TRAINING_S
 from eventsim.params.network import Parameters
 from eventsim.progress import Progress, quiet
 from eventsim.recording import Recording, patient_of
+from eventsim.recording.added_noise import with_noise
 from eventsim.recording.cutting import cut, cuts_every
-from eventsim.score.detection import MATCH_WINDOW_S
+from eventsim.results.classification import Internals
+from eventsim.results.strips import joined
 from eventsim.score.energy import EnergyModel
 from eventsim.training.plan import TrainingPlan
 from eventsim.training.pool import Pool
@@ -156,6 +158,5 @@ def _test(protocol: Protocol, model: Model, encoded: EncodedRecord) -> Classific
         scored_from_s=from_s,
         first_beat=first,
         asked_samples=encoded.asked_samples,
-        _firings=firings,
-        _memory=encoded.memory,
+        internals=Internals(firings, encoded.memory),
     )

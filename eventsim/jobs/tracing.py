@@ -9,8 +9,6 @@ from eventsim.beats.front_end import FrontEnd, encode, make_front_end, memory_of
 from eventsim.beats.record import Peaks, choose_peaks, locate, segmented
 from eventsim.beats.segment import Beats
 from eventsim.errors import EventsimError
-from eventsim.jobs.families import number_families
-from eventsim.jobs.records import Record, open_record
 from eventsim.model.model import Model, load_model
 from eventsim.monitors.trace import Recorder, Trace
 from eventsim.params.ecg import CLASSES, UNLABELLED
@@ -18,6 +16,8 @@ from eventsim.params.families import LATENCY_CELLS
 from eventsim.params.formats import Stage
 from eventsim.params.network import Parameters
 from eventsim.recording import Recording
+from eventsim.recording.lookup import Record, open_record
+from eventsim.results.families import number_families
 from eventsim.spikes.families import family_potentials, family_trace
 from eventsim.spikes.network import Control
 from eventsim.spikes.simulator import Simulator

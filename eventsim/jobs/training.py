@@ -3,31 +3,20 @@
 import warnings
 from pathlib import Path
 
-from eventsim.beats.record import (
-    TRAINING_S,
-    EncodedRecord,
-    Peaks,
-    annotations_of,
-    choose_peaks,
-    encode_record,
-)
+from eventsim.beats.record import EncodedRecord, Peaks, choose_peaks, encode_record
 from eventsim.errors import EventsimError, EventsimWarning
-from eventsim.jobs.records import Record, open_record
+from eventsim.model import profile_files
 from eventsim.model.model import Model, load_model
-from eventsim.params import profiles
+from eventsim.model.profile_files import ProfileSource
+from eventsim.params.ecg import TRAINING_S
 from eventsim.params.network import Parameters
-from eventsim.params.profiles import ProfileSource
+from eventsim.params.seeds import check_seed
 from eventsim.progress import Progress, quiet
 from eventsim.recording import Recording
-from eventsim.training.plan import (
-    FEW_BEATS,
-    TrainingPlan,
-    by_class,
-    can_adapt,
-    check_seed,
-    weakness,
-)
-from eventsim.training.pool import MITDB, SYNTHETIC, Pool, default_pool, pool_recordings
+from eventsim.recording.lookup import SYNTHETIC, Record, open_record
+from eventsim.recording.recording import annotations_of
+from eventsim.training.plan import FEW_BEATS, TrainingPlan, by_class, can_adapt, weakness
+from eventsim.training.pool import MITDB, Pool, default_pool, pool_recordings
 
 
 def train(
@@ -84,7 +73,7 @@ def parameters_for(
 ) -> Parameters:
     if start and pool:
         raise EventsimError("An adapted model learns from no pool. Give --from or --pool.")
-    return start.params if start and profile is None else profiles.profile(profile)
+    return start.params if start and profile is None else profile_files.profile(profile)
 
 
 def pool_for(record: Record | None) -> str | Path:

@@ -1,18 +1,13 @@
 """Classified beats as CSV, and as a WFDB annotation file."""
 
-from __future__ import annotations
-
 import warnings
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from eventsim.params.ecg import CLASSES
-
-if TYPE_CHECKING:
-    from eventsim.jobs.classification import Classification
+from eventsim.results.classification import ClassifiedBeats
 
 _HEADER = "sample,time_s,label,reference,spikes,synaptic_events,energy_uj,family\n"
 _ROW = "{},{:.4f},{},{},{},{},{:.6f},{}\n"
@@ -20,7 +15,7 @@ _BLOCK_ROWS = 1 << 14
 _NO_ANNOTATIONS = b"\0\0"
 
 
-def write_beat_table(result: Classification, path: Path) -> None:
+def write_beat_table(result: ClassifiedBeats, path: Path) -> None:
     spikes, synaptic_events, _ = events = result.events.T
     columns = (
         result.samples,
@@ -39,7 +34,7 @@ def write_beat_table(result: Classification, path: Path) -> None:
             file.writelines(map(_ROW.format, *block))
 
 
-def annotation_file(result: Classification) -> bytes:
+def annotation_file(result: ClassifiedBeats) -> bytes:
     """The five class letters are WFDB's own symbols for such beats."""
     if not len(result.samples):
         return _NO_ANNOTATIONS  # wfdb refuses to write it.

@@ -2,6 +2,8 @@
 
 CLASSES = "NSVFQ"
 UNLABELLED = -1
+#: A patient's own labels count for training up to here, and beats are scored from here on.
+TRAINING_S = 300
 
 CHIP_RATE_HZ = 360
 COUNTS_PER_MV = 200

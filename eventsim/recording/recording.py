@@ -73,3 +73,16 @@ def from_array(
     check_rate(rate_hz, "Pass the rate in samples a second.")
     read = partial(read_array, values)
     return Recording(name, "ECG", float(rate_hz), "mV", len(values), read, annotations=annotations)
+
+
+def has_beats(recording: Recording) -> bool:
+    return recording.annotations is not None and len(recording.annotations.samples) > 0
+
+
+def annotations_of(recording: Recording) -> Annotations:
+    if not has_beats(recording) or recording.annotations is None:
+        raise EventsimError(
+            f"{recording.name} has no beat annotations, which this needs. "
+            "Put its .atr file beside it. Or name a file of labels with --labels."
+        )
+    return recording.annotations

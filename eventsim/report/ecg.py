@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from eventsim.jobs.classification import Classification
 from eventsim.recording import Recording
 from eventsim.report.marks import Marks, marks_of
 from eventsim.report.packing import pack
 from eventsim.report.strips import Detail, Strips
+from eventsim.results.classification import ClassifiedBeats
 
 MAX_RECORDS = 100
 #: Over all records.
@@ -20,7 +20,7 @@ _LEAST_BIN_S = 2
 _RECORD_BYTES, _STRETCH_BYTES = 5000, 50
 
 
-def viewer_records(results: Sequence[Classification], budget_bytes: int) -> list[dict[str, Any]]:
+def viewer_records(results: Sequence[ClassifiedBeats], budget_bytes: int) -> list[dict[str, Any]]:
     """As JSON of at most `budget_bytes`. Of too many records, those with most errors are kept."""
     by_errors = sorted(results, key=_errors, reverse=True)
     shown = sorted(by_errors[:MAX_RECORDS], key=results.index)
@@ -37,11 +37,11 @@ def viewer_records(results: Sequence[Classification], budget_bytes: int) -> list
     ]
 
 
-def _errors(result: Classification) -> int:
+def _errors(result: ClassifiedBeats) -> int:
     return int(result.score.matrix.sum() - result.score.matrix.trace()) if result.score else 0
 
 
-def _record(result: Classification, budget_bytes: int, most_stretches: int) -> dict[str, Any]:
+def _record(result: ClassifiedBeats, budget_bytes: int, most_stretches: int) -> dict[str, Any]:
     recording, marks = result.recording, marks_of(result)
     strips = Strips(recording, marks, budget_bytes)
     listed = marks.take(np.isin(marks.samples // strips.length, list(strips.kept)))

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from eventsim.jobs import ectopy
-from eventsim.jobs.classification import Classification
-from eventsim.jobs.families import numbering_key
-from eventsim.jobs.naming import early_beats
 from eventsim.model.model import shipped_models
 from eventsim.params.ecg import CHIP_RATE_HZ, SAMPLES_AFTER, SAMPLES_BEFORE
 from eventsim.recording import Recording
 from eventsim.report.packing import pack
+from eventsim.results import ectopy
+from eventsim.results.classification import ClassifiedBeats
+from eventsim.results.families import numbering_key
+from eventsim.training.naming import early_beats
 
 NAMES_FILE = "names.csv"
 #: A shape is the mean of up to so many beats, spread evenly over its family.
@@ -26,7 +26,7 @@ _BAND = (10, 90)
 _LEAST_HEIGHT_MV = 0.5
 
 
-def family_cards(result: Classification, listed: list[dict[str, Any]]) -> dict[str, Any]:
+def family_cards(result: ClassifiedBeats, listed: list[dict[str, Any]]) -> dict[str, Any]:
     """Adds a shape in µV and counts over time to each of the JSON's `largest` families."""
     recording, families = result.recording, result.families
     assert families is not None
@@ -69,7 +69,7 @@ def _shape(recording: Recording, peaks: np.ndarray) -> dict[str, list[int]]:
     return dict(zip(("mean", "low", "high"), lines.astype(int).tolist(), strict=True))
 
 
-def naming_data(result: Classification) -> dict[str, Any]:
+def naming_data(result: ClassifiedBeats) -> dict[str, Any]:
     """For assets/naming.js."""
     assert result.families is not None
     beats = None
@@ -93,10 +93,10 @@ def naming_data(result: Classification) -> dict[str, Any]:
     }
 
 
-def naming_command(result: Classification) -> str:
+def naming_command(result: ClassifiedBeats) -> str:
     """What reclassifies the recording with the file that the page offers."""
     name = result.recording.name
-    arguments = result._arguments or (
+    arguments = result.internals.arguments or (
         f"./{name}" if name.startswith("-") else name,
         f"--peaks={result.peaks}",
         f"--model={_model_name(result)}",
@@ -106,7 +106,7 @@ def naming_command(result: Classification) -> str:
     return shlex.join(["eventsim", "classify", *arguments, "--names", NAMES_FILE, *outputs])
 
 
-def _model_name(result: Classification) -> str:
+def _model_name(result: ClassifiedBeats) -> str:
     """A model that is not shipped is given the name that `run` saves it under."""
     text = result.model.to_json()
     shipped = [name for name, model in shipped_models().items() if model.to_json() == text]

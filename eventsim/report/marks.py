@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eventsim.beats.record import annotations_of, has_beats, matches
-from eventsim.jobs.classification import Classification
+from eventsim.beats.record import matches
 from eventsim.params.ecg import CLASSES, UNLABELLED
+from eventsim.recording.recording import annotations_of, has_beats
+from eventsim.results.classification import ClassifiedBeats
 from eventsim.score.confusion import NO_BEAT
 from eventsim.score.reference import scored_pairs
 
@@ -32,7 +33,7 @@ class Marks(NamedTuple):
         return abnormal | {"wrong": self.wrong}
 
 
-def marks_of(result: Classification) -> Marks:
+def marks_of(result: ClassifiedBeats) -> Marks:
     recording = result.recording
     reference = np.full(len(result.samples), UNLABELLED)
     marks = Marks(result.samples, result.classes, reference, np.zeros(len(reference), bool))

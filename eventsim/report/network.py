@@ -6,16 +6,16 @@ import numpy as np
 
 from eventsim.beats.front_end import encode, make_front_end
 from eventsim.beats.record import all_beats, locate
-from eventsim.jobs.classification import Classification
-from eventsim.jobs.naming import labels_from
 from eventsim.params.ecg import UNLABELLED
 from eventsim.params.families import LAST_TICK, LATENCY_CELLS, Families
 from eventsim.params.formats import Layer, Stage
 from eventsim.params.network import Parameters
 from eventsim.report.packing import pack
+from eventsim.results.classification import ClassifiedBeats
 from eventsim.spikes.families import family_trace
 from eventsim.spikes.network import Control
 from eventsim.spikes.simulator import Simulator
+from eventsim.training.naming import labels_from
 
 #: More would make the page sluggish.
 MAX_SPIKES = 10_000
@@ -34,7 +34,7 @@ class Exhibit(NamedTuple):
     rtl: np.ndarray | None = None
 
 
-def busiest_beat(result: Classification) -> Exhibit | None:
+def busiest_beat(result: ClassifiedBeats) -> Exhibit | None:
     """In the golden model alone."""
     # Only the first strip starts where the recording does.
     uncut = result.samples.searchsorted(result.cuts[0]) if result.cuts else len(result.samples)
@@ -57,7 +57,7 @@ def busiest_beat(result: Classification) -> Exhibit | None:
     return Exhibit(beat, Stage.INFER, int(activity.winners[0]), trace)
 
 
-def _labels_given(result: Classification, peaks: np.ndarray) -> np.ndarray:
+def _labels_given(result: ClassifiedBeats, peaks: np.ndarray) -> np.ndarray:
     """What the front end was told of the recording's first beats, which lie at `peaks`."""
     if result.names and result.families is not None:
         return labels_from(result.names, result.families[: len(peaks)])

@@ -12,12 +12,13 @@ from plotly.offline import get_plotlyjs
 
 from eventsim import __version__
 from eventsim.files import write_files
-from eventsim.jobs.classification import Classification, cautions_about
 from eventsim.params.ecg import CLASSES, MISSING
 from eventsim.report.ecg import viewer_records
 from eventsim.report.families import family_cards, naming_command, naming_data
 from eventsim.report.network import Exhibit, busiest_beat, raster
 from eventsim.report.weights import cell_weights, family_weights, receptive_fields
+from eventsim.results.cautions import cautions_about
+from eventsim.results.classification import ClassifiedBeats
 
 MAX_BYTES = 9_800_000
 #: Amirshahi and Hashemi's figure.
@@ -37,7 +38,7 @@ class Comparison(NamedTuple):
 
 def write_classification_report(
     path: str | Path,
-    result: Classification,
+    result: ClassifiedBeats,
     command: str = "classify",
     comparison: Comparison | None = None,
 ) -> None:
@@ -47,7 +48,7 @@ def write_classification_report(
 def write_report(
     path: str | Path,
     command: str,
-    results: Sequence[Classification],
+    results: Sequence[ClassifiedBeats],
     summary: Mapping[str, Any],
     cautions: Sequence[str],
     comparison: Comparison | None = None,

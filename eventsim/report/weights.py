@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from eventsim.jobs.classification import Classification
 from eventsim.model.model import Model
 from eventsim.params.amplitude import Amplitude
 from eventsim.params.ecg import CHIP_RATE_HZ, SAMPLES_BEFORE
@@ -17,6 +16,7 @@ from eventsim.params.families import (
 )
 from eventsim.params.template import Template, point_ms
 from eventsim.report.packing import pack
+from eventsim.results.classification import ClassifiedBeats
 
 
 def receptive_fields(model: Model) -> dict[str, Any] | None:
@@ -53,16 +53,20 @@ def cell_weights(model: Model) -> list[dict[str, Any]]:
     ]
 
 
-def family_weights(result: Classification) -> dict[str, Any] | None:
+def family_weights(result: ClassifiedBeats) -> dict[str, Any] | None:
     """The family layer's efficacies, if there is one, as the last beat left them.
 
     A recording that was cut into strips keeps only the first strip's.
     """
-    if result._memory is None or result._firings is None or result.families is None:
+    if (
+        result.internals.memory is None
+        or result.internals.firings is None
+        or result.families is None
+    ):
         return None
     seen = result.samples.searchsorted(result.cuts[0]) if result.cuts else len(result.samples)
-    fired = result._firings["neuron"][:seen]
-    efficacies = result._memory.weights[:LATENCY_CELLS] >> FAMILY_NEURON.fraction_bits
+    fired = result.internals.firings["neuron"][:seen]
+    efficacies = result.internals.memory.weights[:LATENCY_CELLS] >> FAMILY_NEURON.fraction_bits
     neurons = []
     for neuron, weights in enumerate(efficacies.T):
         beats = np.flatnonzero(fired == neuron)

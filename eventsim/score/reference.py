@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eventsim.beats.record import Peaks, annotations_of, matches
+from eventsim.beats.matching import outside
+from eventsim.beats.record import Peaks, matches
 from eventsim.params.ecg import CHIP_RATE_HZ, CLASSES, SAMPLES_AFTER, SAMPLES_BEFORE
 from eventsim.recording import Recording
+from eventsim.recording.recording import annotations_of
 from eventsim.score.confusion import NO_BEAT, Score
-from eventsim.score.detection import outside
 
 #: Labels that stop further than this from the end are taken to cover only part of a recording.
 _LONGEST_UNLABELLED_END_S = 60

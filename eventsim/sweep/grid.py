@@ -12,10 +12,11 @@ import numpy as np
 
 from eventsim.documents import read_document
 from eventsim.errors import EventsimError
+from eventsim.model.profile_files import profile
 from eventsim.params.network import Parameters
-from eventsim.params.profiles import FIRST_DEFAULT, profile
+from eventsim.params.profiles import FIRST_DEFAULT
 from eventsim.params.section import Range, Section
-from eventsim.training.plan import MAX_SEED
+from eventsim.params.seeds import MAX_SEED
 
 MAX_POINTS = 10_000
 _RANGE_KEYS = ("from", "to", "points", "log")

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 from eventsim import __version__
-from eventsim.beats.record import annotations_of
 from eventsim.documents import checksum, read_document
 from eventsim.errors import EventsimError, EventsimWarning
 from eventsim.files import write_files
@@ -22,6 +21,7 @@ from eventsim.params.profiles import with_changes
 from eventsim.params.stable import stable_dict
 from eventsim.progress import Progress, quiet
 from eventsim.recording import Recording
+from eventsim.recording.recording import annotations_of
 from eventsim.score.energy import EnergyModel
 from eventsim.sweep.grid import Grid
 from eventsim.sweep.points import Point

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from eventsim.beats.record import has_beats
 from eventsim.params.ecg import CLASSES, UNLABELLED
 from eventsim.recording import Recording, stretch_kinds
+from eventsim.recording.recording import has_beats
 from eventsim.score.reference import labelled_until_s
 
 _N, _S, _V, _F, _Q = range(len(CLASSES))

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eventsim.beats.record import annotations_of
 from eventsim.params.ecg import CLASSES
 from eventsim.recording import Annotations, Recording, from_array
+from eventsim.recording.recording import annotations_of
 
 _N, _S, _V = map(CLASSES.index, "NSV")
 #: In seconds before its peak, where a beat's P wave begins and ends. After it, where its ST

@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from eventsim.beats.adaptive.front_end import AdaptiveFrontEnd
-from eventsim.beats.record import Examples, Peaks, all_beats, has_beats, locate
+from eventsim.beats.record import Examples, Peaks, all_beats, locate
 from eventsim.beats.segment import Beats
 from eventsim.params.ecg import CLASSES, RR_UNKNOWN, UNLABELLED
 from eventsim.params.families import LATENCY_CELLS, Families
 from eventsim.recording import Recording
+from eventsim.recording.recording import has_beats
 from eventsim.training.derived_labels import derived_labels
 from eventsim.training.episodes import with_episodes
 from eventsim.training.views import altered, other_leads

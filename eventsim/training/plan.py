@@ -6,26 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from eventsim.beats.record import TRAINING_S, EncodedRecord, Examples, Peaks
+from eventsim.beats.record import EncodedRecord, Examples, Peaks
 from eventsim.errors import EventsimError
 from eventsim.model.family_memory import FamilyMemory
 from eventsim.model.model import Model
 from eventsim.model.weights import Weights, initial_weights, weight_formats
-from eventsim.params.ecg import CLASSES
+from eventsim.params.ecg import CLASSES, TRAINING_S
 from eventsim.params.network import Parameters
 from eventsim.progress import Progress, quiet
 from eventsim.recording import Recording
 from eventsim.training.pool import Pool, fingerprint
 from eventsim.training.trainer import Epoch, Trainer
 
-MAX_SEED = 2**32 - 1
 #: With fewer labelled beats than this, a patient's own teach little.
 FEW_BEATS = 30
-
-
-def check_seed(seed: int) -> None:
-    if type(seed) is not int or not 0 <= seed <= MAX_SEED:
-        raise EventsimError(f"The seed is {seed!r}. Give a whole number from 0 to {MAX_SEED}.")
 
 
 def by_class(labels: np.ndarray) -> dict[str, int]:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from eventsim.beats.record import Examples, Peaks, encode_record, has_beats
+from eventsim.beats.record import Examples, Peaks, encode_record
 from eventsim.errors import EventsimError, EventsimWarning
 from eventsim.parallel import Workers
 from eventsim.params.ecg import COUNTS_PER_MV, MISSING
@@ -24,10 +24,12 @@ from eventsim.recording import (
     open_recording,
     synthetic_patient,
 )
+from eventsim.recording.lookup import SYNTHETIC
+from eventsim.recording.recording import has_beats
 from eventsim.training.lessons import lessons_of
 from eventsim.training.mixed_pool import MIXED, mixed_recordings
 
-MITDB, SYNTHETIC = "mitdb", "synthetic"
+MITDB = "mitdb"
 PACED_RECORDS = frozenset({"102", "104", "107", "217"})
 #: Numbers that mitdb skips.
 _UNUSED = (110, 120, 204, 206, 211, 216, 218, 224, 225, 226, 227, 229)

@@ -15,8 +15,9 @@ from eventsim.model.weights import initial_weights
 from eventsim.parallel import Workers
 from eventsim.params.network import Parameters
 from eventsim.progress import Progress, quiet
+from eventsim.recording.lookup import SYNTHETIC
 from eventsim.training.plan import TrainingPlan
-from eventsim.training.pool import SYNTHETIC, default_pool
+from eventsim.training.pool import default_pool
 from eventsim.training.trainer import Epoch
 from hdl.export import write_verilog
 from sim_tb.playing import play

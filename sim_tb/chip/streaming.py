@@ -9,16 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from eventsim.beats.record import TRAINING_S, EncodedRecord, annotations_of, encode_record, locate
+from eventsim.beats.record import EncodedRecord, encode_record, locate
 from eventsim.errors import EventsimError, EventsimWarning
 from eventsim.jobs.classification import Classification, classify
-from eventsim.jobs.records import Record, open_record
 from eventsim.model.model import Model, load_model
-from eventsim.params.ecg import CHIP_RATE_HZ, CLASSES, SAMPLES_AFTER, UNLABELLED
+from eventsim.params.ecg import CHIP_RATE_HZ, CLASSES, SAMPLES_AFTER, TRAINING_S, UNLABELLED
 from eventsim.params.families import LATENCY_CELLS
 from eventsim.params.formats import Stage
 from eventsim.progress import Progress, quiet
 from eventsim.recording import Recording, chip_chunks
+from eventsim.recording.lookup import Record, open_record
+from eventsim.recording.recording import annotations_of
+from eventsim.results.classification import Internals
 from eventsim.spikes.families import FIRING
 from eventsim.spikes.monitor import COUNT_NAMES
 from eventsim.spikes.network import Control
@@ -121,7 +123,7 @@ def stream(
     if families is not None and golden.firings is not None:
         firings = _as_firings(families, golden.firings)
         answers = answers._replace(families=packed_families(firings), memory=learnt.families)
-        table = replace(table, _firings=firings, _memory=learnt.families)
+        table = replace(table, internals=Internals(firings, learnt.families))
         early_updates = firings["learnt"] * (LATENCY_CELLS + 1)
     return Streamed(
         recording=recording,

@@ -9,10 +9,10 @@ import cocotb
 from cocotb.triggers import Lock, gather
 
 from eventsim.errors import EventsimError
-from eventsim.jobs.records import Record, open_record
 from eventsim.model.model import Model, load_model
 from eventsim.params.ecg import CLASSES, SAMPLE_BITS
 from eventsim.params.formats import Stage
+from eventsim.recording.lookup import Record, open_record
 from hdl.registers import definition as regs
 from sim_tb.embedded.binding import Binding, Stream, is_high
 from sim_tb.stimulus import first_seconds

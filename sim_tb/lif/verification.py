@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from eventsim.errors import EventsimError
-from eventsim.jobs.lif_layer import LifLayer
+from eventsim.lif_layer import LifLayer, golden_core, run_episode
 from eventsim.params.formats import Layer, Stage
 from eventsim.spikes.monitor import COUNT_NAMES
 from eventsim.timing import episode_cycles
@@ -39,11 +39,11 @@ def verify_lif(
     Returns the mismatches in spikes, counters, cycles and weights: none if the two agree. `rtl` is
     a folder of Verilog to take as it stands.
     """
-    layer._params.check_fits_hardware()
+    golden_core(layer).core.check_fits_hardware()
     expected = _predict(deepcopy(layer), episodes, learn)
     if not expected:
         raise EventsimError("There is no episode to verify. Give at least one.")
-    blocks = weight_blocks(layer._params)
+    blocks = weight_blocks(golden_core(layer).core)
     plan = {
         "stage": Stage.STDP if learn else Stage.INFER,
         "weight_addresses": [block.address + k for block in blocks for k in range(block.words)],
@@ -78,12 +78,12 @@ def verify_lif(
 def _predict(layer: LifLayer, episodes: Iterable[ArrayLike], learn: bool) -> list[dict[str, Any]]:
     expected: list[dict[str, Any]] = []
     for spikes in episodes:
-        dropout_key, activity = layer._show(spikes, learn)
+        dropout_key, activity = run_episode(layer, spikes, learn)
         trace = in_order(activity.traces[0])
         is_input = trace[:, 1] == Layer.ENCODER
         counts = dict(zip(COUNT_NAMES, activity.counts[0].sum(axis=1).tolist(), strict=True))
-        cycles = episode_cycles(layer._params, learn, activity)
-        weights = np.concatenate([layer.weights, layer._simulator.weights.inhibitory])
+        cycles = episode_cycles(golden_core(layer).core, learn, activity)
+        weights = np.concatenate([layer.weights, golden_core(layer).weights.inhibitory])
         plan = {
             "spikes": trace[is_input, ::2].tolist(),
             "dropout_key": dropout_key,

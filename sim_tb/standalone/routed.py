@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from eventsim.jobs.records import Record, open_record
 from eventsim.model.model import Model
 from eventsim.progress import Progress, quiet
+from eventsim.recording.lookup import Record, open_record
 from hdl.synthesis.boards import find_board
 from hdl.synthesis.routed_netlist import BOARD_MODULE
 from sim_tb.simulators import check_installed

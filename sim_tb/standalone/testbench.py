@@ -7,9 +7,9 @@ import jinja2
 import numpy as np
 
 from eventsim import __version__
-from eventsim.jobs.records import Record, open_record
 from eventsim.model.model import Model, load_model
 from eventsim.params.formats import NETWORK_LAYERS, Layer
+from eventsim.recording.lookup import Record, open_record
 from hdl.chip import protocol
 from hdl.export import package_files, top_module, write_package
 from hdl.package.project import TESTBENCH_NAME

@@ -1,6 +1,6 @@
 import pytest
 
-from eventsim.model import model
+from eventsim.model import model, profile_files
 from eventsim.params import profiles
 from tests.released.offers import MODELS
 
@@ -12,5 +12,5 @@ def another_default(monkeypatch):
     monkeypatch.setattr(model, "DEFAULT_MODEL", "later")
     later = model.load_model(MODELS["v1-paper"])
     monkeypatch.setitem(profiles.PROFILES, "later", later.params)
-    monkeypatch.setattr(profiles, "DEFAULT_PROFILE", "later")
+    monkeypatch.setattr(profile_files, "DEFAULT_PROFILE", "later")
     return later

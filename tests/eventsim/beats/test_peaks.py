@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from eventsim.beats.matching import MATCH_WINDOW_S, match_peaks
 from eventsim.beats.peaks import MAX_DELAY_SAMPLES, PeakDetector
 from eventsim.params.ecg import CHIP_RATE_HZ, MISSING
 from eventsim.recording import chip_chunks, list_records, open_recording, synthetic_patient
-from eventsim.score.detection import MATCH_WINDOW_S, match_peaks
 
 SECOND = CHIP_RATE_HZ
 WINDOW = MATCH_WINDOW_S * SECOND

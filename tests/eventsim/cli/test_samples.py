@@ -5,7 +5,7 @@ import csv
 import numpy as np
 import pytest
 
-from eventsim.score.detection import MATCH_WINDOW_S, match_peaks
+from eventsim.beats.matching import MATCH_WINDOW_S, match_peaks
 
 
 @pytest.fixture

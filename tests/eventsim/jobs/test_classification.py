@@ -15,8 +15,9 @@ from eventsim import (
 )
 from eventsim.beats.record import encode_record
 from eventsim.jobs import inference
-from eventsim.jobs.classification import cautions_about, classify_in_chunks
+from eventsim.jobs.classification import classify_in_chunks
 from eventsim.params.formats import Stage
+from eventsim.results.cautions import cautions_about
 from eventsim.spikes.families import with_family_counts
 from eventsim.spikes.network import Control
 from eventsim.spikes.simulator import Simulator

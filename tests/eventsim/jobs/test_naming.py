@@ -17,10 +17,12 @@ from eventsim import (
     load_model,
     open_recording,
 )
-from eventsim.jobs import families, naming
-from eventsim.jobs.classification import cautions_about, classify_in_chunks
+from eventsim.jobs.classification import classify_in_chunks
 from eventsim.params.ecg import CLASSES, UNLABELLED
+from eventsim.results import families
+from eventsim.results.cautions import cautions_about
 from eventsim.spikes.families import FIRING
+from eventsim.training import naming
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*optimistic")
 N, S, V, F, Q = range(len(CLASSES))
@@ -128,7 +130,7 @@ def test_a_saved_model_keeps_its_names_and_owns_up_to_them(command, first, datab
     assert entry["beats"]["F"] == (first.families == family).sum()
     with pytest.warns(EventsimWarning, match="names .* optimistic"):
         again = classify(database / "a", model)
-    assert not again._firings["is_new"][0] and again.families[0] == 1
+    assert not again.internals.firings["is_new"][0] and again.families[0] == 1
     assert np.mean(again.classes[first.families == family] == F) > 0.9
     assert cautions_about(classify(database / "b", model)) == []
     for protocol in ({"new_user": True}, {"patient_labels": False}):

@@ -9,11 +9,11 @@ from selenium.webdriver.support.select import Select
 from selenium.webdriver.support.wait import WebDriverWait
 
 from eventsim import Evaluation, EventsimWarning, classify, from_array, synthetic_patient
-from eventsim.jobs.naming import early_beats
 from eventsim.params.ecg import CLASSES, SAMPLES_AFTER, SAMPLES_BEFORE
 from eventsim.params.formats import Layer
 from eventsim.recording import Unreadable
 from eventsim.report import families, network, weights
+from eventsim.training.naming import early_beats
 from tests.reports import data_of, text_of
 
 N, S, V, F, Q = range(len(CLASSES))
@@ -58,7 +58,7 @@ def test_the_raster_has_every_spike_of_its_beat(result, names):
     assert len(exhibit.golden) == result.events[exhibit.beat, 0]
     assert exhibit.winner == result.classes[exhibit.beat]
     (fired,) = exhibit.golden[exhibit.golden[:, 1] == Layer.FAMILY, 2]
-    assert fired == result._firings["neuron"][exhibit.beat]
+    assert fired == result.internals.firings["neuron"][exhibit.beat]
 
 
 def test_the_weights_shown_are_those_learnt(result):
@@ -68,7 +68,7 @@ def test_the_weights_shown_are_those_learnt(result):
     assert leads.any() and (leads[range(len(leads)), output.argmax(1)] == leads.max(1)).all()
     normal = largest(result)[0]["family"]
     (neuron,) = (n for n in weights.family_weights(result)["neurons"] if n["family"] == normal)
-    usual = result._firings["points"][result.families == normal].mean(axis=0)
+    usual = result.internals.firings["points"][result.families == normal].mean(axis=0)
     assert np.corrcoef(np.subtract(neuron["positive"], neuron["negative"]), usual)[0, 1] > 0.98
 
 

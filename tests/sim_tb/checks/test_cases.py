@@ -6,7 +6,7 @@ import pytest
 
 from eventsim.cli import main
 from eventsim.errors import EventsimError
-from eventsim.params.profiles import profile
+from eventsim.model.profile_files import profile
 from hdl.core import lif
 from hdl.core.weights import WeightMemory
 from hdl.verilog import to_verilog

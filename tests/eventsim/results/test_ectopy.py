@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from eventsim.jobs.ectopy import MAX_LISTED, sum_up
 from eventsim.params.ecg import CLASSES
 from eventsim.recording import Unreadable
+from eventsim.results.ectopy import MAX_LISTED, sum_up
 
 
 def summed(letters, times_s=None, unreadable=()):

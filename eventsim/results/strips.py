@@ -2,25 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import fields, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from eventsim.jobs.classification import Classification
 from eventsim.recording import Recording
+from eventsim.results.classification import ClassifiedBeats
 from eventsim.score.cost import Cost
 
+_Result = TypeVar("_Result", bound=ClassifiedBeats)
 
-def joined(
-    recording: Recording, cuts: tuple[int, ...], strips: Sequence[Classification]
-) -> Classification:
+
+def joined(recording: Recording, cuts: tuple[int, ...], strips: Sequence[_Result]) -> _Result:
     """`strips` are the results of `cut(recording, cuts)`. Times count from the first's start."""
     if not cuts:
         return strips[0]
     moved = [_moved(strip, start) for strip, start in zip(strips, [0, *cuts], strict=True)]
     by_beat: dict[str, Any] = {
         each.name: np.concatenate([getattr(strip, each.name) for strip in moved])
-        for each in fields(Classification)
+        for each in fields(ClassifiedBeats)
         if isinstance(getattr(moved[0], each.name), np.ndarray)
     }
     return replace(
@@ -33,7 +33,7 @@ def joined(
     )
 
 
-def _moved(strip: Classification, start: int) -> Classification:
+def _moved(strip: _Result, start: int) -> _Result:
     by_s = start / strip.recording.rate_hz
     unreadable = [
         replace(each, start_s=each.start_s + by_s, stop_s=each.stop_s + by_s)

@@ -12,10 +12,10 @@ from eventsim.monitors.trace import Recorder, Trace
 from eventsim.params.formats import RANDOM_MASK, Layer
 from eventsim.params.layers import Hidden
 from eventsim.params.network import LifCoreParameters
+from eventsim.params.seeds import check_seed
 from eventsim.spikes.lif_core import LifCoreSimulator, ordered_spikes
 from eventsim.spikes.probe import Probe
 from eventsim.spikes.simulator import Activity
-from eventsim.training.plan import check_seed
 
 
 class LifLayer:
@@ -113,3 +113,13 @@ class LifLayer:
         if learn:
             self._lent = None
         return dropout_key, activity
+
+
+def golden_core(layer: LifLayer) -> LifCoreSimulator:
+    """The layer's parameters and weights as they stand, for its hardware. Not public."""
+    return layer._simulator
+
+
+def run_episode(layer: LifLayer, spikes: ArrayLike, learn: bool) -> tuple[int, Activity]:
+    """As `LifLayer.run`, with the dropout key and the counts that a testbench needs. Not public."""
+    return layer._show(spikes, learn)

@@ -5,8 +5,8 @@ from typing import Any
 
 from eventsim.errors import EventsimError
 from eventsim.recording import Recording, open_recording, synthetic_patient
-from eventsim.training.pool import SYNTHETIC
 
+SYNTHETIC = "synthetic"
 Record = Recording | str | Path
 
 

@@ -7,11 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from eventsim.beats.record import TRAINING_S, annotations_of
 from eventsim.errors import EventsimError
-from eventsim.params.ecg import CLASSES
+from eventsim.params.ecg import CLASSES, TRAINING_S
 from eventsim.recording import Recording, open_recording
-from eventsim.recording.recording import Reader
+from eventsim.recording.recording import Reader, annotations_of
 
 #: Electrode motion, baseline wander and muscle.
 NOISES = ("em", "bw", "ma")

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from eventsim import EventsimError
-from eventsim.jobs.names_file import read_names
+from eventsim.recording.labels.names import read_names
 
 
 @pytest.fixture

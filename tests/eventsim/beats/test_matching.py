@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from eventsim.score.detection import match_peaks
+from eventsim.beats.matching import match_peaks
 
 positions = st.lists(st.integers(0, 300), max_size=20)
 

@@ -9,8 +9,6 @@ import numpy as np
 from eventsim.beats.front_end import encode, make_front_end
 from eventsim.beats.record import Examples, Peaks, segmented
 from eventsim.errors import EventsimError
-from eventsim.jobs.families import class_counts, numbering_key
-from eventsim.jobs.names_file import Names
 from eventsim.model.model import Model
 from eventsim.model.weights import Weights
 from eventsim.params.ecg import CLASSES, UNLABELLED
@@ -32,8 +30,6 @@ _MAX_INTERVAL_S = 2
 _MAX_EXAMPLES = 1000
 #: For each epoch, how often the rates of R-STDP are halved.
 _SLOWDOWNS = [1] * 10 + [2] * 10 + [3] * 10
-#: A family of at least so many beats has not taken its name if under this share of them have.
-_LEAST_BEATS, _LEAST_SHARE = 5, 0.8
 
 
 def need_families(model: Model, what: str) -> None:
@@ -42,27 +38,6 @@ def need_families(model: Model, what: str) -> None:
             f"This model learns no beat families, which {what} needs. "
             "Use a model of the adaptive profile."
         )
-
-
-def check_names(names: Names, families: np.ndarray, model: Model, record_name: str) -> None:
-    if names.key not in (None, numbering_key(families)):
-        raise EventsimError(
-            f"These names were chosen for other families than those now found in {record_name}. "
-            "Give the recording, --model, --lead and --peaks that the report was made with, or "
-            "name the families of a new report."
-        )
-    count = int(families.max(initial=0))
-    for family, letter in names.classes.items():
-        if not 1 <= family <= count:
-            found = f"Its families are numbered 1 to {count}" if count else "It has no beats"
-            raise EventsimError(
-                f"{record_name} has no family {family}. {found}. "
-                "Classify it without names to see them."
-            )
-        if CLASSES.index(letter) >= model.params.output.classes:
-            raise EventsimError(
-                f"This model has no output for {letter}. Give family {family} another class."
-            )
 
 
 def labels_from(names: Mapping[int, str], families: np.ndarray) -> np.ndarray:
@@ -177,14 +152,3 @@ def learnt_names_of(model: Model, recording: Recording) -> bool:
     """Whether the model has learnt from names of this recording's families."""
     known = [each.get("fingerprint") for each in _namings(model)]
     return bool(known) and fingerprint(recording) in known
-
-
-def not_as_named(names: Mapping[int, str], families: np.ndarray, classes: np.ndarray) -> list[int]:
-    """The families that have not taken their names. One named N may hold S."""
-    counts, missed = class_counts(families, classes), []
-    for family, letter in names.items():
-        beats = counts[family].sum()
-        agreed = counts[family, [_N, _S] if letter == "N" else CLASSES.index(letter)].sum()
-        if beats >= _LEAST_BEATS and agreed < _LEAST_SHARE * beats:
-            missed.append(family)
-    return missed

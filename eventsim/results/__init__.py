@@ -1,0 +1,1 @@
+"""What the jobs find, as data that the writers can read."""
