@@ -23,8 +23,10 @@ def joined(recording: Recording, cuts: tuple[int, ...], strips: Sequence[_Result
         for each in fields(ClassifiedBeats)
         if isinstance(getattr(moved[0], each.name), np.ndarray)
     }
+    fired = [strip.internals.firings for strip in moved if strip.internals.firings is not None]
     return replace(
         moved[0],
+        internals=moved[0].internals._replace(firings=np.concatenate(fired) if fired else None),
         recording=recording,
         cuts=cuts,
         cost=Cost.total([strip.cost for strip in moved]),
