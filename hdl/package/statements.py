@@ -10,6 +10,8 @@ from collections import Counter
 NAME = r"(?:\\\S+ |[A-Za-z_][\w$]*)"
 _NAMES = re.compile(rf"\d+'s?[bdh][\da-fxz?]+|({NAME})")
 _REFERENCE = rf"{NAME}(?:\[\d+(?::\d+)?\])?"
+#: What Yosys calls a wire to which the source gives no name.
+_UNNAMED = re.compile(r"\\\$\S+ |_\d+_")
 _CONSTANT = r"\d+'[dh][\da-f]+"
 _OPERAND = rf"(?:{_CONSTANT}|{_REFERENCE}|\{{ [^{{}}]* \}})"
 _OPERANDS = re.compile(rf"{_CONSTANT}|{_REFERENCE}")
@@ -18,7 +20,7 @@ _DECLARATION = re.compile(
 )
 _ASSIGN = re.compile(rf"^  assign ({NAME}) = (.*);$", re.MULTILINE)
 _BINARY = re.compile(rf"({_OPERAND}) ([-+*&|^]|[=!<>]=|[<>]) ({_OPERAND})")
-_REGISTER = re.compile(r"^  always @\(posedge .*\)\n    (\w+) <= (\\\$\d+ );$", re.MULTILINE)
+_REGISTER = re.compile(r"^  always @\(posedge .*\)\n    (\w+) <= (\\\$\d+ |_\d+_);$", re.MULTILINE)
 #: The part of a line that is read: a right-hand side, or a condition.
 _READ = re.compile(r"^(?! *(?:reg|wire|function|\(\*))(.*?(?: <?= |\bif \(|casez \())(.*)$", re.M)
 _CASE = re.compile(r"^( +)casez \((.*)\)\n((?:\1 .*\n)*)\1endcase\n", re.MULTILINE)
@@ -53,9 +55,9 @@ def _with_named_wires(module: str) -> str:
     names: dict[str, str] = {}
     for name, value in _ASSIGN.findall(module):
         whole = value.partition("[")[0]
-        better = whole.startswith("\\$") or name.startswith(f"\\{whole.strip()}.")
+        better = _UNNAMED.fullmatch(whole) or name.startswith(f"\\{whole.strip()}.")
         plain = re.fullmatch(_REFERENCE, value) and not {name, value} & signed
-        if better and plain and not name.startswith("\\$"):
+        if better and plain and not _UNNAMED.fullmatch(name):
             names.setdefault(value, name)
 
     def renamed(line: re.Match[str]) -> str:

@@ -38,7 +38,9 @@ def verify(capsys, folder, verilog, *options):
 
 
 def test_a_wrong_peak_fails_and_gets_a_waveform(capsys, tmp_path, verilog, icarus):
-    forced = "initial force m_axis_result_tdata = 5;\nendmodule"
+    forced = (
+        "initial force m_axis_result_tdata = 5; initial force m_axis_result_tvalid = 1;\nendmodule"
+    )
     status, summary = verify(capsys, tmp_path, verilog.replace("endmodule", forced, 1), "--top=axi")
     first = summary["first_mismatch"]
     assert (status, first["kind"], first["beat"], first["stage"]) == (1, "peak", 0, "infer")
