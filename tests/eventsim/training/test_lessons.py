@@ -28,11 +28,13 @@ def test_a_false_peak_is_taught_as_q_and_a_paced_beat_not_at_all():
 
 
 def test_a_rhythm_gives_its_beats_their_class():
-    names = ("N", "VT", "VF", "SVTA", "ASYS")
+    names = ("N", "VT", "VF", "SVTA", "ASYS", "NOISE")
     rhythms = [Episode(500 * k, 500 * k + 500, name) for k, name in enumerate(names)]
     recording = replace(heart(("N" * 9, 0.8)), annotations=Annotations(*NO_BEATS, rhythms=rhythms))
-    labels = derived_labels(recording, np.arange(5) * 500 + 9, np.full(5, -1), np.ones((5, 12)))
-    assert labels.tolist() == [N, V, Q, S, UNLABELLED]
+    samples, shapes = np.append([3, 6], np.arange(6) * 500 + 9), np.full((8, 12), 50)
+    shapes[0] = -50
+    labels = derived_labels(recording, samples, np.full(8, -1), shapes)
+    assert labels.tolist() == [UNLABELLED, N, N, V, Q, S, UNLABELLED, UNLABELLED]
 
 
 @pytest.mark.parametrize(
