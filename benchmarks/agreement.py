@@ -1,6 +1,18 @@
 """Hold the integer network against Brian2's floating-point one, on the same spikes and weights.
 
-Exits 1 if a bound is missed.
+Exits 1 if a bound is missed. Rows of weights show the RMS change over the beats, as a share of the
+greatest weight.
+
+With our hidden spikes replayed in Brian2, only the rules' arithmetic differs. Every weight is then
+held to a quantisation error of 1/64 + ½/a. The first term is the resolution of the rules' tables.
+The second is the rounding of the smaller rate a, in steps of a weight, summed over its range.
+
+Running free, single weights part further, because neurons compete and one moved spike changes the
+rest. So those rows have no bound.
+
+These differences are left in: Brian2 leaks in every tick, where we leak once for a gap and round;
+our rates, γ(w) and 1/(1 − w′) are rounded tables; and our spikes deliver only a weight's top bits.
+β and R-STDP act once a beat and are not in Brian2's network. The tests hold them to the paper.
 """
 
 import sys

@@ -1,6 +1,25 @@
 """What a beat costs the chip, worked out from its events: clock cycles and memory accesses.
 
-The cycles are exact, and `verify` holds the chip's counter to them. docs/hardware.md derives them.
+The cycles are exact, and `verify` holds the chip's counter to them.
+
+    Work                                    Clocks
+    Loading                                 the front end's fixed time + b + 3
+    A step, of which there are ticks + 3    2 + the longest of the next four rows
+      Encoder, with e spikes                1 + e, + b if e > 0
+      Hidden layer, with n inputs           pass(n, max(H, 4))
+      The same under STDP, if f fire        pass(n, max(H + 1, 4)) + pass(f, max(H, 4))
+                                            + pass(f, L) + pass(f, H), + 4 if f > 0
+      Output layer, with f inputs           pass(f, max(K, 4))
+    Clearing, in the first step             one for each input of the output layer, or under STDP
+                                            of the hidden layer if they are more
+    Deciding, in the last step              pass(1, max(K, 4))
+    R-STDP                                  5 for each weight that is updated
+
+A window has L inputs and H neurons, and there are K classes. pass(n, s) is n·s + 5, or 0 if n is 0.
+b is 2 for a regular encoder and 6 for a Poisson one. The counter leaves out clocks in which the
+core waits on a port, and three of handshake between beats.
+
+Memory accesses are modelled from the same events, and are not checked against the RTL.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,17 @@
-"""The lean front end: the golden twin of `hdl.frontend.template`."""
+"""The lean front end: the golden twin of `hdl.frontend.template`.
+
+It is causal and uses no labels. Every comparison is a ratio, made by subtracting logarithms, so the
+signal's gain does not matter and nothing is multiplied or divided.
+
+Shape: a high-pass filter removes baseline wander, and pairs of samples make points. Each point is
+compared with the patient's template, and the difference with that point's spread, which is the
+running median of its differences. Noise, and jitter on the QRS slopes, thus raise the bar where
+they occur, and a floor keeps a very clean signal quiet. A premature beat moves neither template nor
+spread, which keeps the template on the normal beats of bigeminy.
+
+Rhythm: each `Measure` has a cell for each of its thresholds. After a gap the interval is unknown.
+That beat drives only the bias cells, leaves the mean alone, and does not count as premature.
+"""
 
 from typing import Any
 

@@ -1,4 +1,19 @@
-"""The inference network as a NIR graph. docs/outputs.md says what it cannot carry."""
+"""The inference network as a NIR graph. docs/nir.md says how to run it, and what it cannot carry.
+
+    Node                            Type                Is
+    encoder                         Input               a 0 or 1 for each cell and tick
+    gaussian_gains                  Scale               the gains of a Gaussian layer
+    hidden_weights, output_weights  Linear              the top bits of each weight
+    gaussian, hidden, output        LIF, IF, Threshold  each layer's spikes
+    spikes                          Output              the output layer's spikes
+    scores                          Output              threshold × spikes so far + potential
+
+Windows make `hidden_weights` block-diagonal. Without a hidden layer, `encoder` feeds
+`output_weights`. `scores` exists if output neurons reset by subtraction, as in every profile.
+
+NIR's neurons reset to a fixed value. One that subtracts its threshold is therefore a loop:
+`LAYER_potential` (I or LI), `LAYER` (Threshold), and `LAYER_reset` (Scale) back to the potential.
+"""
 
 import math
 from pathlib import Path

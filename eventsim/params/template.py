@@ -1,7 +1,7 @@
 """The lean front end: how a beat differs from the patient's usual shape and rhythm.
 
-Margins, thresholds and spreads are logarithms, in sixteenths of an octave. docs/lean.md explains
-the arithmetic.
+Margins, thresholds and spreads are logarithms, in sixteenths of an octave. The arithmetic is in
+`eventsim.beats.template`.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,9 @@
-"""Adding the noise records of nstdb at the signal-to-noise ratio that WFDB's `nst` defines."""
+"""Adding the noise records of nstdb at the signal-to-noise ratio that WFDB's `nst` defines.
+
+Signal power is the square of the QRS height, peak to peak, over 8. That height is a trimmed mean of
+up to 300 N and S beats of the first five minutes. Noise power is the square of a trimmed mean of
+the RMS of 300 one-second pieces. A test holds the result to nstdb's own record `118e24`.
+"""
 
 import math
 from dataclasses import replace

@@ -1,6 +1,11 @@
 """Fitting a recording's signal into so many bytes, a strip of half a minute at a time.
 
 Only strips that are kept are read, so time and memory do not grow with the signal.
+
+A strip is fine (5 µV steps, and the file's own rate below 720 Hz) or coarse (25 µV steps, and no
+less than 80 Hz). Strips are ranked so that S, V, F, Q and wrong beats take turns, each spread
+evenly over the recording, so a rare kind is kept first. A tenth of the room goes to fine strips,
+the rest to coarse ones, and any that is left makes coarse strips fine.
 """
 
 from typing import NamedTuple

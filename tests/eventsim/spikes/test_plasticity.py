@@ -1,6 +1,14 @@
-"""Each rule against the paper's equation, within the error that docs/arithmetic.md states.
+"""Each rule against the paper's equation, for one update that does not saturate.
 
-Weights have 16 bits, and all values here are in their steps.
+    Rule                               Error is at most
+    Potentiation by one earlier spike  1 + a⁺/8192
+    Depression                         1 + a⁻·γ/8192 + a⁻·(gamma_max − 1)·w_max/128
+    Inhibition                         ½ + b⁻·w_max·2^strength_shift/128
+    R-STDP                             n·(½ + a/128), and 1 more with a slowdown
+    β, in its own steps                ½·|target_spikes − R|, if alpha ≥ target_spikes/4096
+
+Weights have 16 bits, and all values here, rates too, are in their steps. The terms in 1/128 come
+from the tables' view of a weight, and those in 1/8192 from the decay table.
 """
 
 import math
