@@ -23,12 +23,14 @@ module ecg_system (
       .s_axis_sample_tvalid(ecg_s_axis_sample_tvalid),
       .s_axis_sample_tready(ecg_s_axis_sample_tready),
       .m_axis_result_tdata(result), .m_axis_result_tvalid(has_result), .m_axis_result_tready(1'b1),
-      .s_axis_label_tdata(8'd0), .s_axis_label_tvalid(1'b0),
-      .s_axil_awaddr(20'd0), .s_axil_awprot(3'd0), .s_axil_awvalid(1'b0),
-      .s_axil_wdata(32'd0), .s_axil_wstrb(4'd0), .s_axil_wvalid(1'b0), .s_axil_bready(1'b1),
+      .m_axis_result_tuser(),
+      .s_axis_label_tdata(8'd0), .s_axis_label_tvalid(1'b0), .s_axis_label_tready(),
+      .s_axil_awaddr(20'd0), .s_axil_awprot(3'd0), .s_axil_awvalid(1'b0), .s_axil_awready(),
+      .s_axil_wdata(32'd0), .s_axil_wstrb(4'd0), .s_axil_wvalid(1'b0), .s_axil_wready(),
+      .s_axil_bresp(), .s_axil_bvalid(), .s_axil_bready(1'b1),
       .s_axil_araddr(BEATS_REGISTER), .s_axil_arprot(3'd0), .s_axil_arvalid(asking),
       .s_axil_arready(asked),
-      .s_axil_rdata(word), .s_axil_rvalid(has_word), .s_axil_rready(1'b1)
+      .s_axil_rdata(word), .s_axil_rresp(), .s_axil_rvalid(has_word), .s_axil_rready(1'b1)
   );
 
   always @(posedge clk) begin
