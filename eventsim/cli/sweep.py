@@ -12,6 +12,7 @@ from eventsim.cli.terminal import Outcome, Terminal
 
 #: A larger sweep shows only its Pareto fronts.
 _MOST_ROWS = 40
+_TOO_FAR = "?"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -42,12 +43,13 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
     terminal.say(f"{len(points):,} points, of which {resumed:,} were already done")
     terminal.table(
         f"Each point with its values of {', '.join(grid.axes)}",
-        ["Point", "Values", *tables.HEADLINE, "Cycles", "Memory bits", "Fronts"],
+        ["Point", "Values", *tables.HEADLINE, "Whole chip", "Cycles", "Memory bits", "Fronts"],
         [
             [
                 row["point"],
                 " ".join(map(json.dumps, row["changes"].values())),
                 *tables.headline(row["result"]),
+                _whole_chip(row["result"].get("whole_chip")),
                 round(row["result"]["cycles_per_beat"] or 0),
                 row["memory_bits"],
                 " ".join(row["fronts"]),
@@ -55,7 +57,18 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
             for row in shown
         ],
     )
+    terminal.say(
+        "Whole chip: µJ a beat, estimated before layout. "
+        f"{_TOO_FAR} marks a network that is too far from those that the prices were fitted to."
+    )
     terminal.say(f"\nWrote {folder / TABLE} and {folder / PLOT}")
     terminal.say(f"Use a point with --profile {folder / 'profiles' / 'POINT.json'}")
     files = {"table": str(folder / TABLE), "plot": str(folder / PLOT)}
     return Outcome({"points": rows, "resumed": resumed, **files})
+
+
+def _whole_chip(estimate: tables.Summary | None) -> str | None:
+    """A sweep may resume from results saved without one."""
+    if estimate is None:
+        return None
+    return f"{estimate['total_uj_per_beat']:,.2f}{_TOO_FAR if estimate['too_far'] else ''}"

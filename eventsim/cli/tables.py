@@ -100,6 +100,20 @@ def show_cost(terminal: Terminal, cost: Summary) -> None:
             f"Not priced: {cost['cycles_per_beat']:,.0f} clock cycles and "
             f"{cost['memory_accesses_per_beat']:,.0f} memory accesses a beat"
         )
+    if chip := cost["whole_chip"]:
+        terminal.say(
+            f"The whole chip, estimated before layout: {chip['total_uj_per_beat']:,.2f} µJ a beat, "
+            f"of which {chip['dynamic_uj_per_beat']:,.3f} is switching and the rest leakage"
+        )
+        show_too_far(terminal, chip)
+
+
+def show_too_far(terminal: Terminal, estimate: Summary) -> None:
+    if reasons := estimate["too_far"]:
+        terminal.say(
+            f"This network is too far from {estimate['fitted_to']} for its fitted prices to hold "
+            f"({'; '.join(reasons)}). Trust only what `eventsim power` measures."
+        )
 
 
 def show_classification(terminal: Terminal, summary: Summary) -> None:

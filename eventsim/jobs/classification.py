@@ -122,7 +122,7 @@ def classify_in_chunks(
             fired.append(firings)
         progress("Classifying", done, chunks)
     samples, reference = locate(recording, np.concatenate(found), peaks)
-    classes, events, cost = inference.results()
+    classes, events, cost = inference.results(recording, peaks)
     return Classification(
         recording=recording,
         model=model,

@@ -4,11 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from eventsim.beats.record import Peaks
 from eventsim.model.model import Model
 from eventsim.params.families import Families
 from eventsim.params.formats import Stage
+from eventsim.recording import Recording
+from eventsim.score.chip_energy import chip_prices, filtered_samples
 from eventsim.score.cost import Cost
 from eventsim.score.energy import EnergyModel
+from eventsim.score.reference import labelled_until_s
 from eventsim.spikes.families import with_family_counts
 from eventsim.spikes.network import Control
 from eventsim.spikes.simulator import Activity, Simulator
@@ -65,6 +69,16 @@ class Inference:
             energy=self._energy,
         )
 
-    def results(self) -> tuple[np.ndarray, np.ndarray, Cost]:
-        """The `classes`, `events` and `cost` of a `Classification`."""
-        return np.concatenate(self._classes), np.concatenate(self._events), Cost.total(self._costs)
+    def results(
+        self, recording: Recording, peaks: Peaks, from_s: float = 0
+    ) -> tuple[np.ndarray, np.ndarray, Cost]:
+        """The `classes`, `events` and `cost` of a `Classification` of the beats after `from_s`."""
+        until_s = labelled_until_s(recording) if peaks == "annotated" else recording.duration_s
+        seconds = max(until_s - from_s, 0)
+        cost = replace(
+            Cost.total(self._costs),
+            chip=chip_prices(self._simulator.params),
+            seconds=seconds,
+            samples=filtered_samples(seconds, from_reset=not from_s),
+        )
+        return np.concatenate(self._classes), np.concatenate(self._events), cost

@@ -144,7 +144,7 @@ def _test(protocol: Protocol, model: Model, encoded: EncodedRecord) -> Classific
     if answers is not None:
         inference.teach(encoded.levels[:first], answers[:first])
     inference.show(encoded.levels[first:], firings, None if answers is None else answers[first:])
-    classes, events, cost = inference.results()
+    classes, events, cost = inference.results(encoded.recording, protocol.peaks, from_s)
     return Classification(
         recording=encoded.recording,
         model=model,

@@ -1,12 +1,13 @@
 """What classifying some beats took."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from eventsim.params.formats import Layer
+from eventsim.score.chip_energy import CLOCK_HZ, ChipPrices, Events
 from eventsim.score.energy import EnergyModel
 
 
@@ -21,6 +22,10 @@ class Cost:
     cycles: int
     memory_accesses: int
     energy: EnergyModel
+    #: For the whole chip's energy: its prices, and the time and the samples that held the beats.
+    chip: ChipPrices | None = field(default=None, repr=False)
+    seconds: float = 0
+    samples: float = 0
 
     @classmethod
     def total(cls, parts: "Sequence[Cost]") -> "Cost":
@@ -30,6 +35,9 @@ class Cost:
             cycles=sum(part.cycles for part in parts),
             memory_accesses=sum(part.memory_accesses for part in parts),
             energy=parts[0].energy,
+            chip=parts[0].chip,
+            seconds=sum(part.seconds for part in parts),
+            samples=sum(part.samples for part in parts),
         )
 
     @property
@@ -56,4 +64,11 @@ class Cost:
                 layer.name.lower(): self._events(counts)
                 for layer, counts in zip(Layer, self.counts.T, strict=False)
             },
+            "whole_chip": self._whole_chip(),
         }
+
+    def _whole_chip(self) -> dict[str, Any] | None:
+        spikes, synaptic_events, updates = self.counts.sum(axis=1).tolist()
+        idle_clocks = max(self.seconds * CLOCK_HZ - self.cycles, 0)
+        events = Events(spikes, synaptic_events, updates, self.samples, self.beats, idle_clocks)
+        return self.chip.estimate(events, self.seconds) if self.chip else None

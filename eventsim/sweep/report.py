@@ -29,13 +29,21 @@ def _row(point: dict[str, Any]) -> dict[str, Any]:
         row |= {key: value for key, value in result.items() if key.endswith("_per_beat")}
     fronts = " ".join(point["fronts"])
     row |= {"memory_bits": point["memory_bits"], "fronts": fronts, "error": point["error"]}
-    return row | (_f1_columns(result, "sveb_ec57") if result else {})
+    return row | (_f1_columns(result, "sveb_ec57") | _chip_columns(result) if result else {})
 
 
 def _f1_columns(result: dict[str, Any], name: str) -> dict[str, Any]:
     """Empty where a sweep has resumed from results that were saved without `name`."""
     ends = {"": result} | {f"_{end}": at for end, at in result["range"].items()}
     return {f"{name}_f1{end}": at.get(name, {}).get("f1") for end, at in ends.items()}
+
+
+def _chip_columns(result: dict[str, Any]) -> dict[str, Any]:
+    """Likewise."""
+    chip = result.get("whole_chip") or {}
+    keys = [f"{part}_uj_per_beat" for part in ("dynamic", "leakage", "total")]
+    too_far = "; ".join(chip.get("too_far", []))
+    return {f"chip_{key}": chip.get(key) for key in keys} | {"chip_too_far": too_far}
 
 
 def _cell(value: Any) -> Any:
