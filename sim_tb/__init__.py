@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from sim_tb.embedded.scoreboard import ChipScoreboard
     from sim_tb.lif.verification import verify_lif
     from sim_tb.main_job import Run, run
+    from sim_tb.power.measuring import Power, measure_power
     from sim_tb.standalone.testbench import write_testbench
     from sim_tb.verification import Verification, verify
 else:
@@ -24,6 +25,7 @@ else:
             "embedded.scoreboard": ["ChipScoreboard"],
             "lif.verification": ["verify_lif"],
             "main_job": ["Run", "run"],
+            "power.measuring": ["Power", "measure_power"],
             "standalone.testbench": ["write_testbench"],
             "verification": ["Verification", "verify"],
         },
@@ -35,9 +37,11 @@ __all__ = [
     "ChipDriver",
     "ChipMonitor",
     "ChipScoreboard",
+    "Power",
     "Run",
     "Streamed",
     "Verification",
+    "measure_power",
     "run",
     "stream",
     "verify",

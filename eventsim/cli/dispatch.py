@@ -28,6 +28,7 @@ COMMANDS = (
     "verilog",
     "verify",
     "synth",
+    "power",
     "stream",
     "check",
     "sweep",

@@ -41,8 +41,11 @@ def write_classification_report(
     result: ClassifiedBeats,
     command: str = "classify",
     comparison: Comparison | None = None,
+    power: Mapping[str, Any] | None = None,
 ) -> None:
-    write_report(path, command, [result], result.to_dict(), cautions_about(result), comparison)
+    """`power` is as `eventsim power --json` prints it."""
+    summary = result.to_dict() | {"power": power}
+    write_report(path, command, [result], summary, cautions_about(result), comparison)
 
 
 def write_report(
@@ -88,6 +91,7 @@ def write_report(
                 command=command,
                 summary=summary,
                 score=summary if command == "evaluate" else summary["score"],
+                power=summary.get("power"),
                 first=first,
                 synthetic=[each.recording.name for each in results if each.recording.synthetic],
                 cautions=cautions,

@@ -81,7 +81,7 @@ def stream(
     With `learn`, the chip is taught the labels of the first five minutes as their beats pass.
     With a port and no model, the chip gets the shipped model that it was built with.
     """
-    recording = _beginning(open_record(record), seconds)
+    recording = beginning(open_record(record), seconds)
     with ExitStack() as opened:
         chip = None
         if model is None and port is not None:
@@ -141,9 +141,9 @@ def stream(
     )
 
 
-def _beginning(recording: Recording, seconds: float | None) -> Recording:
+def beginning(recording: Recording, seconds: float | None) -> Recording:
     if seconds is not None and not seconds > 0:
-        raise EventsimError(f"Cannot stream {seconds:g} seconds. Give a number above 0.")
+        raise EventsimError(f"Cannot play {seconds:g} seconds. Give a number above 0.")
     if seconds is None or seconds >= recording.duration_s:
         return recording
     length = max(round(seconds * recording.rate_hz), 1)
