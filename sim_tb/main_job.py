@@ -20,6 +20,7 @@ from eventsim.score.energy import EnergyModel
 from hdl.export import write_verilog
 from sim_tb.simulators import Simulator, check_installed
 from sim_tb.verification import DEFAULT_BEATS, Verification, check_beat_count, verify
+from sim_tb.warming import warm_up
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -66,6 +67,7 @@ def run(
     if Path(folder).is_file():
         raise EventsimError(f"{folder} is a file. Name a folder for the results.")
     params, recording = profile_files.profile(profile), open_record(record)
+    wait_for_yosys = warm_up(simulator)
     teacher = recording if has_beats(recording) else None
     shipped = {} if teacher or pool or seed else shipped_models()
     model = next((each for each in shipped.values() if each.params == params), None)
@@ -80,6 +82,7 @@ def run(
         model.save(staged / "model.json")
         classification.write_csv(staged / "beats.csv")
         progress("Writing Verilog", 0, None)
+        wait_for_yosys()
         write_verilog(staged / "verilog", model)
         verification = verify(
             recording,

@@ -79,6 +79,14 @@ def build(design: Design, log: Path) -> list[str]:
     return [str(folder / "design")]
 
 
+def prepare() -> None:
+    """Build what every harness needs, whatever its design."""
+    tools = _Toolchain(Path(os.devnull))
+    tools.runtime()
+    for optimisation in (_HARNESS_OPTIMISATION, _BLOCK_OPTIMISATION):
+        tools.headers(optimisation)
+
+
 class _Toolchain:
     def __init__(self, log: Path) -> None:
         self._log = log
@@ -114,12 +122,22 @@ class _Toolchain:
             objects.append(self._compile_parts(generated, "vcd", writer, _BLOCK_OPTIMISATION))
         if hot:
             objects.append(self._compile_parts(generated, "hot", hot, _HARNESS_OPTIMISATION))
-        runtime = cached_build("runtime", self.fingerprint, self._build_runtime)
         libraries = [f"-L{config.libs_dir}", "-lcocotbvpi_verilator", "-pthread"]
         search_path = ["-Xlinker", "-rpath", "-Xlinker", str(config.libs_dir)]
-        objects.append(str(runtime / "runtime.o"))
+        objects.append(str(self.runtime()))
         self._run_compiler(folder, *objects, *libraries, *search_path, *_LINK_FLAGS, "-o", "design")
         shutil.rmtree(generated)
+
+    def runtime(self) -> Path:
+        return cached_build("runtime", self.fingerprint, self._build_runtime) / "runtime.o"
+
+    def headers(self, optimisation: str) -> Path:
+        folder = cached_build(
+            "headers",
+            [*self.fingerprint, optimisation],
+            lambda into: self._precompile_headers(into, optimisation),
+        )
+        return folder / "runtime.h"
 
     def _version(self) -> str:
         version = run_tool(
@@ -146,13 +164,8 @@ class _Toolchain:
         )
 
     def _compile_parts(self, folder: Path, name: str, parts: list[str], optimisation: str) -> str:
-        headers = cached_build(
-            "headers",
-            [*self.fingerprint, optimisation],
-            lambda into: self._precompile_headers(into, optimisation),
-        )
         _write_includes(folder / f"{name}.cpp", parts)
-        precompiled = ["-include", str(headers / "runtime.h")]
+        precompiled = ["-include", str(self.headers(optimisation))]
         self._run_compiler(folder, optimisation, *precompiled, "-c", f"{name}.cpp")
         return str(folder / f"{name}.o")
 
