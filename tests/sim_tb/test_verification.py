@@ -10,7 +10,9 @@ import sim_tb
 from eventsim.cli import main
 from eventsim.model.weights import initial_weights
 from hdl.core import families
+from sim_tb.core_bench import _transactions
 from sim_tb.scoreboard import first_difference
+from sim_tb.script_writer import ScriptWriter
 from tests.hdl.adaptive import adaptive_model
 from tests.hdl.core.blocks import small
 from tests.needs import need_program
@@ -164,3 +166,13 @@ def test_the_first_difference_is_the_earliest_in_any_order():
     assert first_difference(golden, golden[:2]) == ([5, 0, 9], True)
     assert first_difference(golden[1:], golden) == ([5, 2, 1], False)
     assert first_difference(golden, golden[[0, 1, 1, 2]]) == ([0, 0, 3], False)
+
+
+def test_beats_share_a_transaction_only_without_a_log_of_spikes():
+    writer = ScriptWriter((model := adaptive_model()).params, model.weights)
+    words = np.zeros((70, 1 + model.params.front_end.samples), int)
+    writer.show(words, in_full=False)
+    writer.show(words[:2])
+    assert [(place, len(beats)) for place, beats in _transactions(writer.script.steps)] == [
+        *((0, 64), (64, 6), (70, 1), (71, 1))
+    ]
