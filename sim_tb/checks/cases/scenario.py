@@ -1,5 +1,6 @@
 """Things that a host may do to a core, each written into a script with what must come of it."""
 
+from bisect import bisect
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,9 @@ from eventsim.params.ecg import CLASSES, SAMPLE_BITS
 from eventsim.params.families import Families
 from eventsim.params.formats import MAX_SLOWDOWN, RANDOM_BITS, RANDOM_MASK, Stage
 from eventsim.params.network import Parameters
+from eventsim.spikes.monitor import WEIGHT_UPDATES
 from eventsim.spikes.network import Control
+from eventsim.spikes.simulator import Simulator
 from hdl.registers import definition as regs
 from sim_tb.checks.cases.dice import Dice
 from sim_tb.script import Beat, Pace, Read, Reset, Write
@@ -91,6 +94,38 @@ class Scenario:
             # Reading the families takes half as long as a beat, and a wrong word soon shows anyway.
             if self.dice.chance(_READ_SHARE):
                 self._writer.check_families()
+
+    def straddle_margin(self) -> None:
+        """Two lessons: the last lead that R-STDP still widens, and the first that it does not."""
+        dice, params = self.dice, self.params
+        levels, label = dice.levels(params), dice.randrange(params.output.classes)
+        control, form = Control(Stage.REWARD, self._writer.key), params.output.neuron
+        alike = dice.array(form.weight_max // 2, (params.output_inputs, 1))
+
+        def favouring(steps: int) -> Weights:
+            output = alike.repeat(params.output.classes, axis=1)
+            gains = (steps + np.arange(len(output))) // len(output) << form.fraction_bits
+            output[:, label] = np.minimum(output[:, label] + gains, form.weight_max)
+            return self._writer.weights._replace(output=output)
+
+        def is_clear(steps: int) -> bool:
+            simulator = Simulator(params, favouring(steps))
+            counts = simulator.run(levels[None], control, np.array([label])).counts
+            return not counts[0, WEIGHT_UPDATES].any()
+
+        first = bisect(range(params.output_inputs << form.efficacy_bits), False, key=is_clear)
+        for steps in (max(first - 1, 0), first):
+            self.load(favouring(steps), only=("output",))
+            self._stage, self._bypass = Stage.REWARD, True
+            self._writer.control(control, bypass=True)
+            self.show(levels, label)
+        self.load_lopsided_outputs()
+
+    def load_lopsided_outputs(self) -> None:
+        """Left to chance, all classes would fire about as often as each other."""
+        output = self.dice.weights(self.params).output
+        shifts = [self.dice.one_of(0, 0, 1, 2) for _ in range(self.params.output.classes)]
+        self.load(self._writer.weights._replace(output=output >> shifts), only=("output",))
 
     def load(self, weights: Weights | None = None, only: tuple[str, ...] = Weights._fields) -> None:
         self._writer.load_weights(weights or self.dice.weights(self.params), only=only)

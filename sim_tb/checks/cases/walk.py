@@ -27,12 +27,16 @@ def random_scenario(dice: Dice, number: int) -> Scenario:
     """Most are small enough for Icarus. Some are larger and far longer, for Verilator."""
     small = number % _LONG_EVERY != _LONG_EVERY - 1
     counter_bits = dice.one_of(WORD_BITS, WORD_BITS, dice.randint(1, WORD_BITS))
+    scenario = Scenario(dice, lively_parameters(dice, small=small), counter_bits=counter_bits)
+    walk(scenario, _SHORT_CLOCKS if small else _LONG_CLOCKS)
+    return scenario
+
+
+def lively_parameters(dice: Dice, *, small: bool) -> Parameters:
     params, may_be_quiet = dice.parameters(small=small), dice.chance(_QUIET_SHARE)
     while not (may_be_quiet or _reaches_output(dice, params)):
         params = dice.parameters(small=small)
-    scenario = Scenario(dice, params, counter_bits=counter_bits)
-    walk(scenario, _SHORT_CLOCKS if small else _LONG_CLOCKS)
-    return scenario
+    return params
 
 
 def _reaches_output(dice: Dice, params: Parameters) -> bool:
@@ -56,7 +60,9 @@ def walk(scenario: Scenario, clocks: int) -> None:
         s.pace()
         action()
     stays = [partial(_stay, s, stage) for stage in (Stage.INFER, Stage.STDP, Stage.REWARD)]
-    anything: Actions = [*beats * 3, *chores, *upsets, *stays]
+    anything: Actions = [*beats * 3, *chores, *upsets, *stays, s.load_lopsided_outputs]
+    if s.params.output.margin is not None:
+        anything += [s.straddle_margin] * 3
     while s.clocks < clocks:
         s.pace()
         dice.choice(anything)()
