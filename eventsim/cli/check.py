@@ -139,9 +139,18 @@ def _mutation(arguments: Namespace, terminal: Terminal) -> Outcome:
     for mutant in summary["mutants"]:
         if mutant["outcome"] != "caught":
             terminal.say(f"{mutant['outcome']} in {mutant['network']}: {mutant['fault']}")
+    terminal.table(
+        "Faults by design",
+        ["Design", "Caught", "Equivalent", "Survived"],
+        [
+            [name, score["caught"], score["equivalent"], score["survived"]]
+            for name, score in summary["networks"].items()
+        ],
+    )
     terminal.say(
         "{caught} faults were caught, {equivalent} are proved equivalent and {survived} survived: "
-        "{caught_percent:.1f} % of those not equivalent were caught.".format(**summary)
+        "{caught_percent:.1f} % of those not equivalent were caught, with a 95 % interval of "
+        "{interval_percent[0]:.1f} to {interval_percent[1]:.1f} %.".format(**summary)
     )
     return Outcome(summary, summary["passed"])
 

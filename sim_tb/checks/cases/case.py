@@ -35,7 +35,8 @@ class Case:
     def __post_init__(self) -> None:
         if self.name not in CORNERS and not (self.name.isdecimal() and len(self.name) < 10):
             raise EventsimError(
-                f"There is no case {self.name!r:.40}. Give a number, or {', '.join(CORNERS)}."
+                f"There is no case {self.name!r:.40}. Give a number, {', '.join(CORNERS)}, "
+                "or detector, axi or uart, which may have a number as in axi-3."
             )
 
     @cached_property

@@ -11,9 +11,11 @@ from eventsim.params.profiles import PROFILES
 from eventsim.progress import Progress, quiet
 from sim_tb.checks.cases.case import Case, write_core
 from sim_tb.checks.cases.corners import CORNERS
+from sim_tb.checks.chip.bench import HOSTS
+from sim_tb.checks.chip.case import CHIP_CORNERS, ChipCase
 from sim_tb.checks.coverage.lines import line_coverage
 from sim_tb.checks.coverage.points import points_hit
-from sim_tb.checks.regression import verdict
+from sim_tb.checks.regression import make_case, verdict
 from sim_tb.playing import play
 
 TARGET_PERCENT = 95
@@ -22,19 +24,19 @@ TARGET_PERCENT = 95
 class Measured(NamedTuple):
     verdict: dict[str, Any]
     points: Counter[str]
-    #: Only of the profiles, whose Verilog is what users build.
+    #: Only of the profiles, the detector and the interfaces, whose Verilog is what users build.
     lines: dict[str, Any] | None
 
 
 def check_coverage(
     seed: int = 0,
     *,
-    cases: Sequence[str] = tuple(CORNERS),
+    cases: Sequence[str] = (*CORNERS, *CHIP_CORNERS),
     jobs: int | None = None,
     progress: Progress = quiet,
 ) -> dict[str, Any]:
     """Returns what `--json` prints."""
-    chosen = [Case(name, seed) for name in cases]
+    chosen = [make_case(name, seed) for name in cases]
     measured = Workers(jobs).map(_measure, chosen, "Playing cases", progress)
     points: Counter[str] = Counter()
     for case in measured:
@@ -50,7 +52,21 @@ def check_coverage(
     return summary | {"points": dict(points), "lines": lines}
 
 
-def _measure(case: Case) -> Measured:
+def _measure_chip(case: ChipCase) -> Measured:
+    with TemporaryDirectory(prefix="eventsim-") as scratch:
+        source, counts = case.write(Path(scratch)), Path(scratch) / "counts"
+        findings = case.play_to(source, "verilator", line_counts=counts)
+        lines = line_coverage(source, counts, case.scenario.INNER_PARTS)
+    hits = {name: findings.occasions[name] for name in HOSTS[case.top].OCCASIONS}
+    if case.top == "detector":
+        hits |= case.scenario.points
+    points = Counter({f"{case.top}_{name}": count for name, count in hits.items()})
+    return Measured(verdict(case, "verilator", findings), points, lines)
+
+
+def _measure(case: Case | ChipCase) -> Measured:
+    if isinstance(case, ChipCase):
+        return _measure_chip(case)
     scenario, simulator, lines = case.scenario, case.quicker_simulator, None
     if case.name in PROFILES:
         simulator = "verilator"

@@ -9,8 +9,12 @@ from typing import Any
 
 import cocotb
 
-from sim_tb.core_bench import play_steps
+from sim_tb import core_bench
+from sim_tb.checks.chip import bench as chip_bench
+from sim_tb.checks.chip.script import ChipScript
 from sim_tb.driver import CoreDriver
+from sim_tb.scoreboard import Findings
+from sim_tb.script import Script
 
 SELECTOR = "mutant"
 ORDERS_NAME = "orders.pickle"
@@ -31,12 +35,19 @@ async def tries_each_mutant(harness: Any) -> None:
             continue
         signal.alarm(_PATIENCE_S)  # A fork that Verilator aborts would wait for lost threads.
         try:
-            harness.core[SELECTOR].value = number
-            driver = CoreDriver(harness, script)
-            await driver.start()
-            findings = await play_steps(driver, script, True, lambda beats: None)
+            findings = await _play(harness, script, number)
             Path(findings_name(number)).write_bytes(pickle.dumps(findings))
         except Exception:
             traceback.print_exc()
             os._exit(1)
         os._exit(0)
+
+
+async def _play(harness: Any, script: Script | ChipScript, mutant: int) -> Findings:
+    if isinstance(script, ChipScript):
+        harness.adapter.dut[SELECTOR].value = mutant
+        return await chip_bench.play_steps(harness, script)
+    harness.core[SELECTOR].value = mutant
+    driver = CoreDriver(harness, script)
+    await driver.start()
+    return await core_bench.play_steps(driver, script, True, lambda beats: None)

@@ -14,8 +14,16 @@ from sim_tb.checks.mutation.liveness import live_bits
 from sim_tb.checks.mutation.unrolling import Netlist, Terms, Unrolling
 from sim_tb.checks.programs import find_programs
 
-_PATIENCE_S = 30
+_PATIENCE_S = 10
 _HELD_BY_HOST = ("bus__request", "bus__write", "bus__address", "bus__write_data")
+_STROBES = {
+    "peak": "beats__valid",
+    "m_axis_result_tdata": "m_axis_result_tvalid",
+    "m_axis_result_tuser": "m_axis_result_tvalid",
+    "s_axil_rdata": "s_axil_rvalid",
+    "s_axil_rresp": "s_axil_rvalid",
+    "s_axil_bresp": "s_axil_bvalid",
+}
 
 
 def is_equivalent(netlist: Netlist, mutant: int, *, lead: int, fade: int) -> bool:
@@ -36,12 +44,12 @@ def _fades(netlist: Netlist, mutant: int, lead: int, fade: int, *, from_power_up
     dones, differences = [], []
     for inputs in clocks[:lead]:
         outputs, sound = smt.clock(sound, inputs | on)
-        dones.append(outputs["bus__done"])
+        dones.append(outputs.get("bus__done"))
     faulty = sound
     for since, inputs in enumerate(clocks[lead:]):
         outputs, sound = smt.clock(sound, inputs | off)
         others, faulty = smt.clock(faulty, inputs | (off if since else on))
-        dones.append(outputs["bus__done"])
+        dones.append(outputs.get("bus__done"))
         differences += [_shows(name, outputs, others) for name in outputs]
     live = live_bits(netlist)
     for node in netlist.states:
@@ -52,14 +60,15 @@ def _fades(netlist: Netlist, mutant: int, lead: int, fade: int, *, from_power_up
         mask = f"(_ bv{live[node]} {netlist.widths[node]})"
         differences.append(f"(distinct (bvand {pair[0]} {mask}) (bvand {pair[1]} {mask}))")
     for (now, later), done in zip(pairwise(clocks), dones, strict=False):
-        smt.lines.append(_host_waits(netlist, now, later, done))
+        if done:
+            smt.lines.append(_host_waits(netlist, now, later, done))
     return _is_impossible([*smt.lines, f"(assert (or {' '.join(differences)}))", "(check-sat)"])
 
 
 def _shows(name: str, outputs: dict[str, str], others: dict[str, str]) -> str:
     """What goes with a `valid`, or with the bus's `done`, matters only then."""
     port = name.rpartition("__")[0]
-    strobe = "bus__done" if port == "bus" else f"{port}__valid"
+    strobe = _STROBES.get(name, "bus__done" if port == "bus" else f"{port}__valid")
     differs = f"(distinct {outputs[name]} {others[name]})"
     if strobe == name or strobe not in outputs:
         return differs

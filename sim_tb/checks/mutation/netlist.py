@@ -1,4 +1,4 @@
-"""Has Yosys choose faults, and build them all into one core, behind a selector."""
+"""Has Yosys choose faults, and build them all into one design, behind a selector."""
 
 import random
 import re
@@ -6,16 +6,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from amaranth.back import rtlil
-from amaranth.lib import wiring
 
-from hdl.export import CORE_MODULE
 from hdl.synthesis.tools import YOSYS, run_tool
 from sim_tb.checks.mutation.bench import SELECTOR
+from sim_tb.checks.mutation.targets import Target
 
 _SELECTOR_BITS = 16
 # Logic that is constant or unused goes first, since a fault there would mean nothing.
 _PREPARE = (
-    f"read_rtlil core.il; hierarchy -top {CORE_MODULE}; proc -norom; flatten -noscopeinfo; "
+    "read_rtlil design.il; hierarchy -top {module}; proc -norom; {marking} flatten -noscopeinfo; "
     "opt -fine -nodffe -nosdff; wreduce; opt -fine -purge; wreduce; opt -fine -purge; "
     "memory_collect; setparam -set INIT 1'x a:no_init; "
 )
@@ -32,23 +31,28 @@ _FAULTS = {
 
 @dataclass(frozen=True)
 class Mutant:
-    #: The selector's value that brings the fault about. 0 is the sound core.
+    #: The selector's value that brings the fault about. 0 is the sound design.
     number: int
     fault: str
 
 
 @dataclass(frozen=True)
-class MutatedCore:
+class Mutated:
     mutants: list[Mutant]
     verilog: Path
     #: The same netlist as BTOR2, for proofs.
     btor: Path
 
 
-def mutate(core: wiring.Component, count: int, seed: int, folder: Path) -> MutatedCore:
-    (folder / "core.il").write_text(rtlil.convert(core, name=CORE_MODULE))
-    listing = f"mutate -list {2 * count + 8} -seed {seed} -o list.ys"
-    _yosys(f"{_PREPARE} write_rtlil plain.il; {listing}", folder)
+def mutate(target: Target, count: int, seed: int, folder: Path) -> Mutated:
+    module, marking, among = target.module, "", ""
+    (folder / "design.il").write_text(rtlil.convert(target.design, name=module))
+    if target.spared:
+        outside = " ".join(f"*.{part} %d *.{part}.* %d" for part in target.spared)
+        marking, among = f"setattr -set mutable 1 * {outside};", "a:mutable w:*"
+    listing = f"mutate -list {2 * count + 8} -seed {seed} -o list.ys {among}"
+    preparing = _PREPARE.format(module=module, marking=marking)
+    _yosys(f"{preparing} write_rtlil plain.il; {listing}", folder)
     listed = (folder / "list.ys").read_text().splitlines()
     chosen = [line for line in listed if not _NO_REAL_PIN.search(line)]
     chosen = random.Random(seed).sample(chosen, count)
@@ -62,17 +66,17 @@ def mutate(core: wiring.Component, count: int, seed: int, folder: Path) -> Mutat
     _yosys(
         "read_rtlil plain.il; script faults.ys; pmuxtree; setundef -zero; opt_clean; "
         "design -save mutated; "
-        f"delete -input w:{SELECTOR}; write_verilog -noattr {CORE_MODULE}.v; design -load mutated; "
+        f"delete -input w:{SELECTOR}; write_verilog -noattr {module}.v; design -load mutated; "
         "memory_nordff; memory_map -rom-only; dffunmap; setundef -zero; "
-        "opt_clean; write_btor core.btor",
+        "opt_clean; write_btor design.btor",
         folder,
     )
-    verilog = folder / f"{CORE_MODULE}.v"
+    verilog = folder / f"{module}.v"
     declared = rf"wire (\[\d+:0\] {SELECTOR});"
     public = r"reg \1 /*verilator public_flat_rw*/ = 0;"
     verilog.write_text(re.sub(declared, public, verilog.read_text()))
     mutants = [Mutant(number, _describe(line)) for number, line in enumerate(chosen, 1)]
-    return MutatedCore(mutants, verilog, folder / "core.btor")
+    return Mutated(mutants, verilog, folder / "design.btor")
 
 
 def _yosys(passes: str, folder: Path) -> None:

@@ -74,6 +74,8 @@ def test_what_the_hardware_cannot_hold_is_refused(changes):
     [
         [],
         ["random", "--case", "gale"],
+        ["random", "--case", "axi-x"],
+        ["random", "--case", "uart", "--target", "asic"],
         ["random", "--count", "-1"],
         ["mutation", "--count", "0"],
         ["formal", "--proof", "fermat"],

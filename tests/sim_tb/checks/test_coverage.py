@@ -43,3 +43,13 @@ def test_a_line_needs_every_branch(tmp_path):
         "percent": 50,
         "missed": [{"module": "part", "line": 2, "text": "if (a)"}],
     }
+
+
+def test_a_spared_submodules_lines_do_not_count(tmp_path):
+    source, counts = tmp_path / "top.v", tmp_path / "counts"
+    source.write_text("module top(a);\nif (a)\nmodule top_core_lif(a);\nif (a)\n")
+    counts.write_text("C '\1f\2top.v\1l\0022' 1\nC '\1f\2top.v\1l\0024' 0\n")
+    assert [line_coverage(source, counts, spared)["percent"] for spared in ([], ["core"])] == [
+        50,
+        100,
+    ]

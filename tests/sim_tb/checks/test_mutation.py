@@ -2,6 +2,8 @@ import pytest
 
 from sim_tb.checks.mutation import campaign
 from sim_tb.checks.mutation.equivalence import is_equivalent
+from sim_tb.checks.mutation.netlist import mutate
+from sim_tb.checks.mutation.targets import SHARES, make_target, share_out
 from sim_tb.checks.mutation.unrolling import Netlist
 from tests.released.pinned import lost_keys
 
@@ -50,8 +52,8 @@ def test_a_sample_of_faults_is_caught(monkeypatch):
     wrongly_proved = []
     try_mutants = campaign._try
 
-    def try_and_prove(core, script, numbers):
-        caught, netlist = try_mutants(core, script, numbers), Netlist(core.btor)
+    def try_and_prove(mutated, *arguments):
+        caught, netlist = try_mutants(mutated, *arguments), Netlist(mutated.btor)
         wrongly_proved.extend(n for n in caught if is_equivalent(netlist, n, lead=0, fade=1))
         return caught
 
@@ -62,3 +64,22 @@ def test_a_sample_of_faults_is_caught(monkeypatch):
     assert lost_keys("check mutation", summary) == []
     assert len({mutant["mismatch"] for mutant in summary["mutants"]}) > 5
     assert not wrongly_proved
+    low, high = summary["interval_percent"]
+    assert low < summary["caught_percent"] <= high
+
+
+def test_faults_in_the_detector_are_caught(monkeypatch):
+    monkeypatch.setattr(campaign, "_ROUNDS", campaign._ROUNDS[:1])
+    summary = campaign.check_mutation(count=12, networks=["buffered_detector"], jobs=1)
+    assert summary["networks"]["buffered_detector"]["caught"] >= 8
+
+
+def test_an_interfaces_faults_spare_the_core_and_the_detector(tmp_path):
+    faults = [mutant.fault for mutant in mutate(make_target("axi-0", 0), 30, 0, tmp_path).mutants]
+    assert any("hdl/chip/axi.py" in fault for fault in faults)
+    assert not any(fault.startswith(("monitor.core.", "monitor.finder.")) for fault in faults)
+
+
+def test_every_design_gets_its_share():
+    assert set(share_out(len(SHARES), [*SHARES]).values()) == {1}
+    assert share_out(1000, [*SHARES]) == {name: 50 * share for name, share in SHARES.items()}

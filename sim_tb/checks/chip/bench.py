@@ -1,0 +1,56 @@
+"""The cocotb test that plays a script to the detector or a whole chip, inside the simulator."""
+
+import pickle
+from pathlib import Path
+from typing import Any
+
+import cocotb
+from cocotb.triggers import Timer
+
+from sim_tb.checks.chip.hosts.axi import AxiHost
+from sim_tb.checks.chip.hosts.detector import DetectorHost
+from sim_tb.checks.chip.hosts.host import Differs, Host
+from sim_tb.checks.chip.hosts.uart import UartHost
+from sim_tb.checks.chip.script import ChipScript, ChipStep, Cut, Feed
+from sim_tb.playing import FINDINGS_NAME, SCRIPT_NAME
+from sim_tb.scoreboard import Findings, Mismatch
+from sim_tb.script import Pace, Read, Write
+
+HOSTS: dict[str, type[Host]] = {"detector": DetectorHost, "axi": AxiHost, "uart": UartHost}
+
+
+@cocotb.test()
+async def follows_the_script(harness: Any) -> None:
+    findings = await play_steps(harness, pickle.loads(Path(SCRIPT_NAME).read_bytes()))
+    Path(FINDINGS_NAME).write_bytes(pickle.dumps(findings))
+
+
+async def play_steps(harness: Any, script: ChipScript) -> Findings:
+    """Up to the first mismatch."""
+    await Timer(50, "ns")
+    host = HOSTS[script.top](harness, script)
+    findings = Findings(occasions=host.occasions)
+    for place, step in enumerate(script.steps):
+        try:
+            await _play(host, step)
+        except Differs as differs:
+            beat, name = findings.beats.total(), f"step {place}, a {type(step).__name__.lower()}"
+            findings.mismatches.append(Mismatch(place, beat, name, differs.kind, differs.detail))
+            findings.mismatch_count = 1
+            break
+        findings.beats[script.top] += len(step.peaks) if isinstance(step, Feed) else 0
+    return findings
+
+
+async def _play(host: Host, step: ChipStep) -> None:
+    match step:
+        case Feed():
+            await host.feed(step)
+        case Cut():
+            await host.cut(step)
+        case Read():
+            await host.read(step)
+        case Write():
+            await host.write(step)
+        case Pace():
+            await host.pace(step)

@@ -1,0 +1,1 @@
+"""The cocotb side of each kind of port. They run inside the simulator."""
