@@ -10,13 +10,10 @@ from typing import Any
 from amaranth import Module, Mux, Signal
 
 from hdl.parts import delayed_flag, named
+from hdl.targets import is_asic
 
 #: The attribute of the register whose enable says when its module is awake.
 AWAKE = "awake"
-
-
-def is_asic(platform: Any) -> bool:
-    return getattr(platform, "is_asic", False)
 
 
 def awake_while(m: Module, platform: Any, condition: Any, *, linger: int = 0) -> None:

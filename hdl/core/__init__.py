@@ -1,1 +1,1 @@
-"""The spiking layers, and the sequencer that takes them through a beat."""
+"""The two cores that a design can hold: the whole classifier, and the hidden layer alone."""

@@ -10,10 +10,10 @@ from eventsim.model.weights import Weights
 from eventsim.params.ecg import SAMPLE_BITS
 from eventsim.params.formats import Stage
 from eventsim.params.network import Parameters
-from hdl.core.network import Network
-from hdl.core.trace import TRACE, WHOLE_TRACE
 from hdl.frontend.adaptive.front_end import AdaptiveFrontEnd
 from hdl.frontend.choice import make_front_end
+from hdl.layers.network import Network
+from hdl.layers.trace import TRACE, WHOLE_TRACE
 from hdl.registers.bank import BUS, RegisterBank, layout_of
 from hdl.registers.definition import FAMILY, LABEL_BITS, WORD_BITS, family_blocks, has_families
 from hdl.sleep import only_while

@@ -10,10 +10,10 @@ from eventsim.errors import EventsimError
 from eventsim.model.weights import Weights
 from eventsim.params.formats import Layer, Stage
 from eventsim.params.network import LifCoreParameters
-from hdl.address_events import EVENT_FIELDS, Kind
-from hdl.core.hidden import HiddenLayer
-from hdl.core.queue import SpikeQueue
-from hdl.core.trace import TRACE, trace_spikes
+from hdl.core.address_events import EVENT_FIELDS, Kind
+from hdl.layers.hidden import HiddenLayer
+from hdl.layers.queue import SpikeQueue
+from hdl.layers.trace import TRACE, trace_spikes
 from hdl.parts import below
 from hdl.registers.bank import BUS, RegisterBank
 from hdl.registers.definition import WORD_BITS

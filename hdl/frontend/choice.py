@@ -7,7 +7,7 @@ from eventsim.params.families import Families
 from eventsim.params.network import Parameters
 from hdl.frontend.adaptive.front_end import AdaptiveFrontEnd
 from hdl.frontend.amplitude import AmplitudeFrontEnd
-from hdl.frontend.template import TemplateFrontEnd
+from hdl.frontend.template.front_end import TemplateFrontEnd
 
 
 def make_front_end(params: Parameters) -> wiring.Component:

@@ -7,8 +7,8 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from eventsim.params.formats import RANDOM_BITS
+from eventsim.params.layers import MAX_WEIGHT_BITS
 from eventsim.params.network import LifCoreParameters, Parameters
-from hdl.core.weights import HOST_PORT
 from hdl.parts import below, delayed_flag
 from hdl.registers import definition as regs
 from hdl.registers.counters import INCREMENTS, TURNS, Counters
@@ -26,6 +26,17 @@ BUS = wiring.Signature(
         "done": In(1),
         "read_data": In(regs.WORD_BITS),
         "error": In(1),
+    }
+)
+#: The way into a memory. While `select` is high the host has both of its ports. `read_data`
+#: follows `address` by a clock.
+HOST_PORT = wiring.Signature(
+    {
+        "select": Out(1),
+        "write": Out(1),
+        "address": Out(regs.REGION_BITS),
+        "write_data": Out(MAX_WEIGHT_BITS),
+        "read_data": In(MAX_WEIGHT_BITS),
     }
 )
 

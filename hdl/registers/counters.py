@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from hdl.parts import IN_BLOCK_RAM, NO_BYPASS, below, delayed, named
 from hdl.registers.definition import COUNTERS
-from hdl.sleep import is_asic
+from hdl.targets import is_asic
 
 #: The most that a counter gains in a clock: an event from each layer that can work at once.
 _MOST_A_CLOCK = {"spikes": 4, "synaptic_events": 3}

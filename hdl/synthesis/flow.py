@@ -18,8 +18,8 @@ from hdl.synthesis.boards import DESIGN, ICE40, ICEBREAKER, find_board
 from hdl.synthesis.mapping import map_to_cells
 from hdl.synthesis.routed_netlist import routed_verilog
 from hdl.synthesis.routing import NETLIST_NAME, place_and_route
-from hdl.synthesis.tools import YOSYS, check_installed, ice40_cell_models, run_tool
 from hdl.verilog import to_verilog
+from hdl.yowasp import YOSYS, check_installed, ice40_cell_models, run_tool
 
 _REPORT_NAME, _LOG_NAME, _FAILURE_NAME = "report.json", "synthesis.log", "failure.log"
 _SOURCE_NAME = "source.v"

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from hdl.synthesis.boards import DESIGN, Board
 from hdl.synthesis.memories import choose_styles, read_memories
-from hdl.synthesis.tools import YOSYS, run_tool
+from hdl.yowasp import YOSYS, run_tool
 
 # Logic cells are scarcer on an iCE40 than time is, so ABC maps for area, and several times over.
 _FOR_AREA = "&dch;&if,-a,{W};&mfs"

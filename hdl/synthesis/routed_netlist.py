@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from eventsim.errors import EventsimError
-from hdl.synthesis.tools import ice40_cell_models
+from hdl.yowasp import ice40_cell_models
 
 BOARD_MODULE = "eventsim_board"
 _MODELS = {

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hdl.synthesis.boards import DESIGN, Board
-from hdl.synthesis.tools import ToolFailed, run_tool
+from hdl.yowasp import ToolFailed, run_tool
 
 NETLIST_NAME = "routed.json"
 #: By their keys in the report.

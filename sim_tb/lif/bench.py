@@ -8,7 +8,7 @@ import cocotb
 from cocotb.triggers import RisingEdge, SimTimeoutError, with_timeout
 
 from eventsim.params.formats import Layer
-from hdl.address_events import Kind, pack_event, unpack_event
+from hdl.core.address_events import Kind, pack_event, unpack_event
 from hdl.registers import definition as regs
 from sim_tb.lif.files import EPISODES_NAME, OBSERVED_NAME
 from sim_tb.ports import CLOCK_PERIOD_NS, BusHost, Sink, Source, start

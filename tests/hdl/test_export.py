@@ -11,7 +11,7 @@ from eventsim import EventsimError, load_model
 from hdl import write_verilog
 from hdl.export import TOP_MODULES
 from hdl.registers import definition as regs
-from hdl.synthesis.tools import YOSYS, run_tool
+from hdl.yowasp import YOSYS, run_tool
 from sim_tb.verilator import find_verilator
 from tests.hdl.adaptive import adaptive_model
 from tests.needs import need_program

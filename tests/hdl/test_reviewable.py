@@ -11,7 +11,7 @@ import eventsim
 import hdl
 from hdl import export
 from hdl.package.review import WAIVERS
-from hdl.synthesis.tools import YOSYS, ToolFailed, run_tool
+from hdl.yowasp import YOSYS, ToolFailed, run_tool
 from sim_tb.verilator import find_verilator
 from tests.hdl.adaptive import adaptive_model
 

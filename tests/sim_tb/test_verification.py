@@ -9,12 +9,12 @@ import hdl
 import sim_tb
 from eventsim.cli import main
 from eventsim.model.weights import initial_weights
-from hdl.core import families
+from hdl.layers import families
 from sim_tb.core_bench import _transactions
 from sim_tb.scoreboard import first_difference
 from sim_tb.script_writer import ScriptWriter
 from tests.hdl.adaptive import adaptive_model
-from tests.hdl.core.blocks import small
+from tests.hdl.layers.blocks import small
 from tests.needs import need_program
 from tests.released.pinned import lost_keys
 

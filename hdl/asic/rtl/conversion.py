@@ -12,16 +12,14 @@ from amaranth.lib import wiring
 from hdl.asic.rtl.clock_gates import CLOCK_GATE_MODULE, gate_clocks
 from hdl.asic.rtl.memories import lower_memory
 from hdl.asic.rtl.rams import RAM_MODULE, wrap_rams
+from hdl.targets import AsicPlatform
 from hdl.verilog import Finish, builtin_yosys, ports_of, rtlil_of, tidied
 
 _ATTRIBUTES = ("init", "keep", "generator", "top", "src", "amaranth.hierarchy", "amaranth.decoding")
 _DROPPED = " ".join(f"-remove {name}" for name in _ATTRIBUTES)
 
 
-class _Asic:
-    """The platform that `elaborate` is given."""
-
-    is_asic = True
+class _Asic(AsicPlatform):
     get_memory = staticmethod(lower_memory)
 
 

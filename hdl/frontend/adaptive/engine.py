@@ -7,7 +7,6 @@ from amaranth.lib import data, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from hdl.core.weights import HOST_PORT
 from hdl.frontend.adaptive.alu import Alu
 from hdl.frontend.adaptive.assembler import Program
 from hdl.frontend.adaptive.instructions import (
@@ -21,6 +20,7 @@ from hdl.frontend.adaptive.instructions import (
     Target,
 )
 from hdl.parts import events, index_of, named, state_memory
+from hdl.registers.bank import HOST_PORT
 from hdl.sleep import awake_while, only_while
 
 _MOST_TURNS = 64

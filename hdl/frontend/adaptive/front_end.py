@@ -9,16 +9,15 @@ from amaranth.lib.wiring import In, Out
 from eventsim.params import tables
 from eventsim.params.ecg import CLASSES, SAMPLE_BITS
 from eventsim.params.families import Families
-from hdl.core.families import FamilyLayer
-from hdl.core.trace import FAMILY_TRACE
-from hdl.core.weights import HOST_PORT
 from hdl.frontend.adaptive.engine import Engine
 from hdl.frontend.adaptive.instructions import WORD, Inlet, Outlet
 from hdl.frontend.adaptive.program import assemble
 from hdl.frontend.adaptive.slopes import Slopes
 from hdl.frontend.adaptive.words import lasting_words, patient_addresses
+from hdl.layers.families import FamilyLayer
+from hdl.layers.trace import FAMILY_TRACE
 from hdl.parts import below, clamped, events, lookup, named
-from hdl.registers.bank import layout_of
+from hdl.registers.bank import HOST_PORT, layout_of
 from hdl.registers.counters import INCREMENTS
 from hdl.registers.definition import FAMILY, LABEL_BITS
 from hdl.sleep import isolated, only_while

@@ -11,11 +11,11 @@ from eventsim.params.ecg import BEAT_SPAN
 from eventsim.params.layers import Encoder, Hidden, Neuron, Output
 from eventsim.params.network import LifCoreParameters, Parameters
 from eventsim.params.template import Template
-from hdl.address_events import Kind
+from hdl.core.address_events import Kind
 from hdl.core.core import Core
 from hdl.core.lif_core import LifCore
 from hdl.frontend.amplitude import AmplitudeFrontEnd
-from hdl.frontend.template import TemplateFrontEnd
+from hdl.frontend.template.front_end import TemplateFrontEnd
 from hdl.registers.counters import TURNS
 from sim_tb.checks.formal.claims import Proof, moves
 

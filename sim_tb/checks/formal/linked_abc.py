@@ -7,7 +7,7 @@ prints there is lost, so its verdict comes through a file, and is put into ABC's
 import sys
 from pathlib import Path
 
-from hdl.synthesis.tools import YOSYS, run_tool
+from hdl.yowasp import YOSYS, run_tool
 
 # The `abc` pass runs only if it has a gate to map, and wants that gate back afterwards.
 _GATE = "module gate(input a, b, output y); assign y = a & b; endmodule\n"

@@ -14,7 +14,7 @@ from eventsim.errors import EventsimError
 from eventsim.files import write_files
 from eventsim.parallel import Workers
 from eventsim.progress import Progress, quiet
-from hdl.synthesis.tools import ToolFailed
+from hdl.yowasp import ToolFailed
 from sim_tb.checks.formal import engine, handshakes, linked_abc, queues, weights
 from sim_tb.checks.formal.claims import HINT, TOP, Proof
 from sim_tb.checks.programs import find_programs

@@ -4,8 +4,8 @@ from typing import Any
 
 from amaranth import Array, Cat, Module, Signal
 
-from hdl.core.calendar import Calendar
-from hdl.core.queue import SpikeQueue
+from hdl.layers.calendar import Calendar
+from hdl.layers.queue import SpikeQueue
 from sim_tb.checks.formal.claims import Proof, moves
 
 _DEPTH, _CELLS, _TICKS, _PAYLOAD_BITS = 3, 3, 3, 2

@@ -14,10 +14,10 @@ from eventsim.params.families import FAMILY_NEURON, LAST_TICK
 from eventsim.params.formats import BETA_BITS, BETA_MAX
 from eventsim.params.layers import Gaussian, Hidden, Inhibition, Neuron, Output, Stdp
 from eventsim.params.network import LifCoreParameters
-from hdl.core.families import SHIFT_BITS, timing_step
-from hdl.core.gaussian import trained_beta
-from hdl.core.reward import Teacher
-from hdl.core.stdp import STDP_LATENCY, Plasticity
+from hdl.layers.families import SHIFT_BITS, timing_step
+from hdl.layers.gaussian import trained_beta
+from hdl.layers.reward import Teacher
+from hdl.layers.stdp import STDP_LATENCY, Plasticity
 from sim_tb.checks.formal.claims import Proof
 
 _NEURON = Neuron(efficacy_bits=3, fraction_bits=2)

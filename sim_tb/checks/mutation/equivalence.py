@@ -8,7 +8,7 @@ faulty clocks can be mended one by one, from the last to the first, and no outpu
 import subprocess
 from itertools import pairwise
 
-from hdl.synthesis.tools import ToolFailed
+from hdl.yowasp import ToolFailed
 from sim_tb.checks.mutation.bench import SELECTOR
 from sim_tb.checks.mutation.liveness import live_bits
 from sim_tb.checks.mutation.unrolling import Netlist, Terms, Unrolling

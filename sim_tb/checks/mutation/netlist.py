@@ -7,7 +7,7 @@ from pathlib import Path
 
 from amaranth.back import rtlil
 
-from hdl.synthesis.tools import YOSYS, run_tool
+from hdl.yowasp import YOSYS, run_tool
 from sim_tb.checks.mutation.bench import SELECTOR
 from sim_tb.checks.mutation.targets import Target
 

@@ -6,7 +6,7 @@ import eventsim
 import hdl
 import sim_tb
 from sim_tb.checks.regression import check_random
-from tests.hdl.core.blocks import small
+from tests.hdl.layers.blocks import small
 from tests.needs import need_program
 
 

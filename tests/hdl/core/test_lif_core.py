@@ -4,7 +4,7 @@ import cocotb
 
 from eventsim.model.weights import initial_weights
 from eventsim.params.network import LifCoreParameters
-from hdl.address_events import Kind, pack_event
+from hdl.core.address_events import Kind, pack_event
 from hdl.core.lif_core import LifCore
 from sim_tb.ports import BusHost
 from tests.hdl.bench import Sink, Source, run_bench, start

@@ -3,11 +3,11 @@ import pytest
 from eventsim.params import families
 from eventsim.params.adaptive import ADAPTIVE
 from eventsim.params.measures import MEASURES, Thresholds
-from hdl.core.families import memory_accesses
 from hdl.frontend.adaptive.assembler import Assembler
 from hdl.frontend.adaptive.front_end import LATENCY
 from hdl.frontend.adaptive.program import assemble
 from hdl.frontend.adaptive.words import Record
+from hdl.layers.families import memory_accesses
 from sim_tb.checks.cases.dice import Dice
 
 EVERY_MEASURE = Thresholds(**dict.fromkeys(MEASURES, (0,)))

@@ -10,7 +10,7 @@ from eventsim.beats.template import TemplateFrontEnd as GoldenFrontEnd
 from eventsim.params.ecg import RR_MAX, RR_UNKNOWN
 from eventsim.params.lean import LEAN
 from eventsim.recording import synthetic_patient
-from hdl.frontend.template import TemplateFrontEnd
+from hdl.frontend.template.front_end import TemplateFrontEnd
 from tests.hdl.bench import Sink, Source, bench_settings, reset, run_bench, start
 
 PARAMS = LEAN.front_end

@@ -7,7 +7,7 @@ from hdl.registers import definition as regs
 from hdl.registers.bank import RegisterBank
 from sim_tb.ports import BusHost
 from tests.hdl.bench import CLOCK_PERIOD_NS, reset, run_bench, start
-from tests.hdl.core.blocks import pulse, small
+from tests.hdl.layers.blocks import pulse, small
 
 COUNTER_BITS = 9
 

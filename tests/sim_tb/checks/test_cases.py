@@ -7,8 +7,8 @@ import pytest
 from eventsim.cli import main
 from eventsim.errors import EventsimError
 from eventsim.model.profile_files import profile
-from hdl.core import lif
-from hdl.core.weights import WeightMemory
+from hdl.layers import lif
+from hdl.layers.weights import WeightMemory
 from hdl.verilog import to_verilog
 from sim_tb.checks.cases.case import Case
 from sim_tb.checks.cases.collisions import with_harsh_memories

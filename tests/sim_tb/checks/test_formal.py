@@ -1,8 +1,8 @@
 import pytest
 from amaranth import Value
 
-from hdl.core import calendar, reward
 from hdl.frontend import amplitude
+from hdl.layers import calendar, reward
 from sim_tb.checks.formal.proving import PROOFS, check_formal, prove
 from sim_tb.checks.formal.queues import QueueProof
 from tests.released.pinned import lost_keys

@@ -1,10 +1,10 @@
 """The program's side of the family layer."""
 
 from eventsim.params.families import SHAPE_POINTS
-from hdl.core.families import Command, command_clocks
 from hdl.frontend.adaptive.expressions import Expression, Operand
 from hdl.frontend.adaptive.instructions import Inlet, Outlet
 from hdl.frontend.adaptive.words import Words
+from hdl.layers.families import Command, command_clocks
 
 #: An address is worked out a clock ahead, so a neuron that is chosen counts a clock late.
 _CHOOSING_CLOCKS = 2

@@ -8,8 +8,8 @@ from amaranth.lib.wiring import In, Out
 
 from eventsim.params.formats import RANDOM_BITS
 from eventsim.params.network import Parameters
-from hdl.core.calendar import Calendar
-from hdl.core.waits import PoissonWaits, RegularWaits
+from hdl.layers.calendar import Calendar
+from hdl.layers.waits import PoissonWaits, RegularWaits
 from hdl.parts import below, delayed, delayed_flag, events, index_of
 from hdl.sleep import awake_while
 

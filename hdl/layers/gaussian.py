@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 from eventsim.params import tables
 from eventsim.params.formats import BELL_FRACTION, BETA_BITS, BETA_FRACTION, GAIN_FRACTION
 from eventsim.params.layers import Gaussian
-from hdl.core.weights import HOST_PORT, WeightMemory
+from hdl.layers.weights import WeightMemory
 from hdl.parts import (
     clamped,
     delayed,
@@ -22,6 +22,7 @@ from hdl.parts import (
     state_memory,
     table,
 )
+from hdl.registers.bank import HOST_PORT
 from hdl.sleep import awake_while, read_enable
 
 _NEURON = data.StructLayout({"gain": GAIN_FRACTION, "charge": GAIN_FRACTION})

@@ -8,9 +8,9 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from eventsim.params.network import LifCoreParameters
-from hdl.core.counting import FanOut
-from hdl.core.lif import LIF_LATENCY
-from hdl.core.queue import SpikeQueue
+from hdl.layers.counting import FanOut
+from hdl.layers.lif import LIF_LATENCY
+from hdl.layers.queue import SpikeQueue
 from hdl.parts import below, events, index_of, lookup, quotient, remainder
 
 

@@ -6,7 +6,7 @@ from amaranth import Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from hdl.core.lif import LIF_LATENCY
+from hdl.layers.lif import LIF_LATENCY
 from hdl.parts import delayed_flag, index_of
 
 

@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from eventsim.params import tables
 from eventsim.params.layers import Neuron
-from hdl.core.decay import decayed
+from hdl.layers.decay import decayed
 from hdl.parts import below, delayed, delayed_flag, events, index_of, named, state_memory, table
 from hdl.sleep import awake_while
 

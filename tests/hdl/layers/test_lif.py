@@ -2,9 +2,9 @@ import cocotb
 from cocotb.triggers import ClockCycles, RisingEdge
 
 from eventsim.params.layers import Neuron
-from hdl.core.lif import LIF_LATENCY, LifArray
+from hdl.layers.lif import LIF_LATENCY, LifArray
 from tests.hdl.bench import run_bench, start
-from tests.hdl.core.blocks import send_events, watch
+from tests.hdl.layers.blocks import send_events, watch
 
 NEURON = Neuron(threshold=100, tau_ticks=10.0, reset="subtract", efficacy_bits=8, fraction_bits=2)
 # Tick, efficacy (negative inhibits, twice as strongly), then the potential and whether it fires.

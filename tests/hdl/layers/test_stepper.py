@@ -2,7 +2,7 @@ import cocotb
 import pytest
 from cocotb.triggers import RisingEdge
 
-from hdl.core.stepper import Stepper
+from hdl.layers.stepper import Stepper
 from tests.hdl.bench import bench_settings, run_bench, start
 
 

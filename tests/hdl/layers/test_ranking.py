@@ -4,10 +4,10 @@ import cocotb
 import pytest
 from cocotb.triggers import ClockCycles
 
-from hdl.core.winner import Ranking
+from hdl.layers.ranking import Ranking
 from hdl.parts import index_of
 from tests.hdl.bench import bench_settings, run_bench, start
-from tests.hdl.core.blocks import send_events
+from tests.hdl.layers.blocks import send_events
 
 MARGIN = 2
 

@@ -9,9 +9,9 @@ from amaranth.lib.wiring import In, Out
 from eventsim.params import tables
 from eventsim.params.formats import RANDOM_BITS
 from eventsim.params.network import LifCoreParameters
-from hdl.core.decay import NO_DECAY, decayed
-from hdl.core.random import draw, xorshift
-from hdl.core.scheduler import Action, synapse_layout
+from hdl.layers.decay import NO_DECAY, decayed
+from hdl.layers.random import draw, xorshift
+from hdl.layers.scheduler import Action, synapse_layout
 from hdl.parts import (
     below,
     clamped,

@@ -17,7 +17,7 @@ from eventsim.params.template import (
     TEMPLATE_FRACTION,
     Template,
 )
-from hdl.frontend.template_points import magnitude
+from hdl.frontend.template.points import magnitude
 from hdl.parts import clamped, state_memory
 
 #: A step can carry a template point past the greatest point, so it has a bit to spare.

@@ -9,16 +9,15 @@ from amaranth.lib.wiring import In, Out
 from eventsim.model.weights import Weights
 from eventsim.params.formats import RANDOM_BITS, Layer, Stage
 from eventsim.params.network import Parameters
-from hdl.core.encoder import Encoder
-from hdl.core.gaussian import GaussianLayer
-from hdl.core.hidden import HiddenLayer
-from hdl.core.output import OutputLayer
-from hdl.core.queue import SpikeQueue
-from hdl.core.stepper import Stepper
-from hdl.core.trace import TRACE, trace_spikes
-from hdl.core.weights import HOST_PORT
+from hdl.layers.encoder import Encoder
+from hdl.layers.gaussian import GaussianLayer
+from hdl.layers.hidden import HiddenLayer
+from hdl.layers.output import OutputLayer
+from hdl.layers.queue import SpikeQueue
+from hdl.layers.stepper import Stepper
+from hdl.layers.trace import TRACE, trace_spikes
 from hdl.parts import events
-from hdl.registers.bank import layout_of
+from hdl.registers.bank import HOST_PORT, layout_of
 from hdl.registers.counters import INCREMENTS
 from hdl.registers.definition import CONTROL, LABEL_BITS
 from hdl.sleep import awake_while

@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from eventsim.params import tables
 from eventsim.params.formats import EXPONENTIAL_FRACTION, INTERVAL_FRACTION, RANDOM_BITS, SILENT
 from eventsim.params.network import Parameters
-from hdl.core.random import congruential, draw, xorshift
+from hdl.layers.random import congruential, draw, xorshift
 from hdl.parts import delayed, delayed_flag, index_of, state_memory, table
 from hdl.sleep import read_enable
 

@@ -8,21 +8,9 @@ from amaranth.lib import data, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from eventsim.params.layers import MAX_WEIGHT_BITS
 from hdl.parts import NO_BYPASS, events, index_of
-from hdl.registers.definition import REGION_BITS
+from hdl.registers.bank import HOST_PORT
 from hdl.sleep import read_enable
-
-#: While `select` is high the host has both ports. `read_data` follows `address` by a clock.
-HOST_PORT = wiring.Signature(
-    {
-        "select": Out(1),
-        "write": Out(1),
-        "address": Out(REGION_BITS),
-        "write_data": Out(MAX_WEIGHT_BITS),
-        "read_data": In(MAX_WEIGHT_BITS),
-    }
-)
 
 
 class WeightMemory(wiring.Component):

@@ -5,12 +5,12 @@ import pytest
 from cocotb.triggers import ClockCycles
 
 from eventsim.params.formats import Layer, Stage
-from hdl.core.encoder import Encoder
-from hdl.core.gaussian import GaussianLayer
-from hdl.core.hidden import HiddenLayer
-from hdl.core.output import OutputLayer
+from hdl.layers.encoder import Encoder
+from hdl.layers.gaussian import GaussianLayer
+from hdl.layers.hidden import HiddenLayer
+from hdl.layers.output import OutputLayer
 from tests.hdl.bench import Source, bench_settings, run_bench, start
-from tests.hdl.core.blocks import (
+from tests.hdl.layers.blocks import (
     golden,
     pulse,
     read_weights,

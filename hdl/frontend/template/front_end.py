@@ -1,4 +1,4 @@
-"""The lean front end in hardware: the twin of `eventsim.beats.template`."""
+"""The pipeline behind two streams, either of which can stall it."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from eventsim.params.ecg import SAMPLE_BITS
 from eventsim.params.template import Template
-from hdl.frontend.template_pipeline import Pipeline
+from hdl.frontend.template.pipeline import Pipeline
 from hdl.sleep import awake_while
 
 

@@ -10,12 +10,13 @@ from amaranth.lib.wiring import In, Out
 from eventsim.model.weights import Weights
 from eventsim.params.formats import RANDOM_BITS
 from eventsim.params.network import LifCoreParameters
-from hdl.core.counting import Sweep
-from hdl.core.lif import LIF_LATENCY, LifArray
-from hdl.core.scheduler import Scheduler
-from hdl.core.stdp import STDP_LATENCY, Plasticity
-from hdl.core.weights import HOST_PORT, WeightMemory
+from hdl.layers.counting import Sweep
+from hdl.layers.lif import LIF_LATENCY, LifArray
+from hdl.layers.scheduler import Scheduler
+from hdl.layers.stdp import STDP_LATENCY, Plasticity
+from hdl.layers.weights import WeightMemory
 from hdl.parts import delayed, events, index_of, times
+from hdl.registers.bank import HOST_PORT
 from hdl.sleep import awake_while, only_while, read_enable
 
 

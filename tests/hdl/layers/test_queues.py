@@ -4,10 +4,10 @@ import cocotb
 import pytest
 from cocotb.triggers import ClockCycles, RisingEdge
 
-from hdl.core.calendar import Calendar
-from hdl.core.queue import SpikeQueue
+from hdl.layers.calendar import Calendar
+from hdl.layers.queue import SpikeQueue
 from tests.hdl.bench import Sink, Source, bench_settings, reset, run_bench, start
-from tests.hdl.core.blocks import pulse, send_events, settle, taken, watch
+from tests.hdl.layers.blocks import pulse, send_events, settle, taken, watch
 
 
 @cocotb.test(timeout_time=1, timeout_unit="ms")

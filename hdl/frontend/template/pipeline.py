@@ -12,9 +12,9 @@ from amaranth.lib.wiring import In, Out
 
 from eventsim.params.ecg import RR_BITS, RR_UNKNOWN, SAMPLE_BITS
 from eventsim.params.template import FAST_RR, POINT_BITS, SIZE_SHIFT, Template
-from hdl.frontend.template_memories import DIFFERENCE, LOG_BITS, Shape, Spreads
-from hdl.frontend.template_points import Points, logarithm, magnitude
-from hdl.frontend.template_program import (
+from hdl.frontend.template.memories import DIFFERENCE, LOG_BITS, Shape, Spreads
+from hdl.frontend.template.points import Points, logarithm, magnitude
+from hdl.frontend.template.program import (
     CELL_TASKS,
     MEASURE_TASKS,
     SHAPE_TASKS,

@@ -8,12 +8,13 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from eventsim.params.network import Parameters
-from hdl.core.counting import FanOut, Sweep
-from hdl.core.lif import LIF_LATENCY, LifArray
-from hdl.core.reward import SLOWDOWNS, Teacher
-from hdl.core.weights import HOST_PORT, WeightMemory
-from hdl.core.winner import Ranking
+from hdl.layers.counting import FanOut, Sweep
+from hdl.layers.lif import LIF_LATENCY, LifArray
+from hdl.layers.ranking import Ranking
+from hdl.layers.reward import SLOWDOWNS, Teacher
+from hdl.layers.weights import WeightMemory
 from hdl.parts import below, delayed, delayed_flag, events, index_of, state_memory, times
+from hdl.registers.bank import HOST_PORT
 from hdl.registers.definition import LABEL_BITS
 from hdl.sleep import awake_while, read_enable
 

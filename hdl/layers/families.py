@@ -10,12 +10,13 @@ from amaranth.lib.wiring import In, Out
 
 from eventsim.params.families import FAMILY_NEURON, LAST_TICK, LATENCY_CELLS, SHAPE_POINTS
 from eventsim.params.formats import Layer
-from hdl.core.counting import Sweep
-from hdl.core.lif import LIF_LATENCY, LifArray
-from hdl.core.trace import FAMILY_TRACE, trace_spikes
-from hdl.core.weights import HOST_PORT, WeightMemory
-from hdl.core.winner import Ranking
+from hdl.layers.counting import Sweep
+from hdl.layers.lif import LIF_LATENCY, LifArray
+from hdl.layers.ranking import Ranking
+from hdl.layers.trace import FAMILY_TRACE, trace_spikes
+from hdl.layers.weights import WeightMemory
 from hdl.parts import below, delayed_flag, events, index_of, named, times
+from hdl.registers.bank import HOST_PORT
 from hdl.registers.counters import INCREMENTS
 from hdl.sleep import awake_while
 

@@ -1,0 +1,1 @@
+"""The lean front end in hardware: the twin of `eventsim.beats.template`."""

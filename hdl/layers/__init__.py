@@ -1,0 +1,1 @@
+"""The spiking layers, their queues and learning rules, and the network that joins them."""
