@@ -20,10 +20,10 @@ from eventsim.score.chip_energy import CLOCK_HZ, PRICES_FILE, ChipPrices
 from hdl.asic.library.files import find_files
 from hdl.asic.library.sg13g2 import read_library
 from hdl.asic.netlist import Netlist
-from sim_tb.chip.streaming import beginning
+from sim_tb.expected.recording_script import stages_of
+from sim_tb.expected.stimulus import beginning
 from sim_tb.power.chip import mapped_chip
 from sim_tb.power.fitting import describe_fit, fit_prices
-from sim_tb.power.measuring import stages_of
 from sim_tb.power.playing import Played, play
 
 #: `paper` takes many more clocks a beat, above all while it learns.

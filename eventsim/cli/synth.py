@@ -43,7 +43,7 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
         raise EventsimError("--verify is for a --board. Check a --netlist with `verify --rtl DIR`.")
     check = None
     if played := options.read_playing(arguments, "--verify"):
-        from sim_tb.standalone.routed import RoutedCheck
+        from sim_tb.jobs.routed import RoutedCheck
 
         check = RoutedCheck(
             model=model, board=arguments.board, progress=terminal.progress, **played

@@ -20,12 +20,12 @@ from eventsim.training.plan import TrainingPlan
 from eventsim.training.pool import default_pool
 from eventsim.training.trainer import Epoch
 from hdl.export import write_verilog
-from sim_tb.playing import play
-from sim_tb.scoreboard import Findings
-from sim_tb.script import Script
-from sim_tb.script_writer import ScriptWriter
-from sim_tb.simulators import check_installed
-from sim_tb.stimulus import first_beats
+from sim_tb.core.playing import play
+from sim_tb.expected.findings import Findings
+from sim_tb.expected.script import Script
+from sim_tb.expected.script_writer import ScriptWriter
+from sim_tb.expected.stimulus import first_beats
+from sim_tb.simulators.runner import check_installed
 
 
 def check_database(

@@ -8,8 +8,8 @@ from eventsim.parallel import Workers
 from eventsim.progress import Progress, quiet
 from sim_tb.checks.cases.case import Case, case_names
 from sim_tb.checks.chip.case import ChipCase, chip_case_names, is_chip_case
-from sim_tb.scoreboard import Findings
-from sim_tb.simulators import Simulator
+from sim_tb.expected.findings import Findings
+from sim_tb.simulators.runner import Simulator
 
 #: For so many random cores, the detector and each interface get a random case too.
 _CORE_CASES_A_ROUND = 12

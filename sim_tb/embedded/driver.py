@@ -15,7 +15,7 @@ from eventsim.params.formats import Stage
 from eventsim.recording.lookup import Record, open_record
 from hdl.registers import definition as regs
 from sim_tb.embedded.binding import Binding, Stream, is_high
-from sim_tb.stimulus import first_seconds
+from sim_tb.expected.stimulus import first_seconds
 
 _WORD_BYTES = regs.WORD_BITS // 8
 _ALL_STROBES = (1 << _WORD_BYTES) - 1

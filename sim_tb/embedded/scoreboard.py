@@ -26,8 +26,8 @@ from sim_tb.embedded.transactions import (
     Spike,
     Transaction,
 )
-from sim_tb.scoreboard import first_difference
-from sim_tb.stimulus import words_of
+from sim_tb.expected.findings import first_difference
+from sim_tb.expected.stimulus import words_of
 
 _POLL_CLOCKS = 64
 _QUOTED = 10

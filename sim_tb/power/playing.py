@@ -15,7 +15,7 @@ from eventsim.score.chip_energy import Events, filtered_samples
 from eventsim.spikes.network import Control
 from hdl.asic.netlist import Netlist
 from hdl.registers import definition as regs
-from sim_tb.chip.comparison import Answers, differences, golden_answers
+from sim_tb.expected.answers import Answers, differences, golden_answers
 from sim_tb.power.gates.circuit import Account
 from sim_tb.power.gates.simulator import GateSimulator
 from sim_tb.power.host import Host

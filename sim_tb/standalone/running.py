@@ -16,11 +16,11 @@ from eventsim.files import atomic_path, write_files
 from eventsim.progress import Progress, quiet
 from hdl.package.project import TESTBENCH_NAME
 from hdl.registers.definition import ALL_REGISTERS, COUNTERS, LAYOUT
-from sim_tb.scoreboard import COUNTS, Findings, Mismatch
-from sim_tb.simulators import LOG_NAME, BenchFailed, Simulator, simulate
+from sim_tb.expected.findings import COUNTS, Findings, Mismatch
+from sim_tb.simulators.runner import LOG_NAME, BenchFailed, Simulator, simulate
+from sim_tb.simulators.verilator import TRACING
 from sim_tb.standalone.testbench import WAVEFORM_NAME, Testbench
 from sim_tb.standalone.vectors import Kind, Step
-from sim_tb.verilator import TRACING
 
 _FAILURE = re.compile(r"^FAIL at line (\d+), beat \d+: (.*)", re.MULTILINE)
 _COUNTERS = re.compile(", ".join(rf"{counter.name} (\w+)" for counter in COUNTERS))

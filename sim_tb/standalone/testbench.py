@@ -14,9 +14,9 @@ from hdl.chip import protocol
 from hdl.export import package_files, top_module, write_package
 from hdl.package.project import TESTBENCH_NAME
 from hdl.registers.definition import COUNTERS, has_families
-from sim_tb.recording_script import recording_script
+from sim_tb.expected.recording_script import recording_script
+from sim_tb.expected.stimulus import RawStimulus, first_seconds
 from sim_tb.standalone.vectors import MEANINGS, Kind, Step, steps_of, vectors_text
-from sim_tb.stimulus import RawStimulus, first_seconds
 
 VECTORS_NAME, SAMPLES_NAME = "eventsim_tb_vectors.hex", "eventsim_tb_samples.hex"
 WAVEFORM_NAME = "eventsim_tb.vcd"

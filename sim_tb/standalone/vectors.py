@@ -8,8 +8,8 @@ import numpy as np
 from eventsim.params.formats import Stage
 from hdl.detector import MAX_CYCLES_A_SAMPLE
 from hdl.registers import definition as regs
-from sim_tb.script import Beat, Read, Script, Write
-from sim_tb.stimulus import RawStimulus
+from sim_tb.expected.script import Beat, Read, Script, Write
+from sim_tb.expected.stimulus import RawStimulus
 
 #: A design that takes this many times longer than it should has hung.
 _PATIENCE = 4

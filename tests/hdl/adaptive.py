@@ -3,7 +3,7 @@ from functools import cache
 
 from eventsim import Model, classify, profile, synthetic_patient
 from eventsim.params.ecg import CHIP_RATE_HZ
-from sim_tb.checks.cases.dice import Dice
+from sim_tb.checks.cases.randomizer import Dice
 
 
 @cache

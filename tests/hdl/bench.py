@@ -15,8 +15,8 @@ import json
 from pathlib import Path
 
 from hdl.verilog import to_verilog
-from sim_tb.ports import CLOCK_PERIOD_NS, Sink, Source, reset, start
-from sim_tb.simulators import simulate
+from sim_tb.blocks.ports import CLOCK_PERIOD_NS, Sink, Source, reset, start
+from sim_tb.simulators.runner import simulate
 from tests.needs import need_program
 
 __all__ = ["CLOCK_PERIOD_NS", "Sink", "Source", "bench_settings", "reset", "run_bench", "start"]

@@ -4,7 +4,7 @@ from amaranth import Module, signed
 from amaranth.lib import fifo, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from sim_tb.simulators import BenchFailed
+from sim_tb.simulators.runner import BenchFailed
 from tests.hdl.bench import Sink, Source, bench_settings, run_bench, start
 
 

@@ -12,7 +12,7 @@ from hdl import write_verilog
 from hdl.export import TOP_MODULES
 from hdl.registers import definition as regs
 from hdl.yowasp import YOSYS, run_tool
-from sim_tb.verilator import find_verilator
+from sim_tb.simulators.verilator import find_verilator
 from tests.hdl.adaptive import adaptive_model
 from tests.needs import need_program
 

@@ -12,7 +12,7 @@ import hdl
 from hdl import export
 from hdl.package.review import WAIVERS
 from hdl.yowasp import YOSYS, ToolFailed, run_tool
-from sim_tb.verilator import find_verilator
+from sim_tb.simulators.verilator import find_verilator
 from tests.hdl.adaptive import adaptive_model
 
 ROOT = Path(__file__).parents[2]

@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from eventsim.errors import EventsimError
 from hdl.verilog import NO_INIT, to_verilog
-from sim_tb.verilator import find_verilator
+from sim_tb.simulators.verilator import find_verilator
 
 
 class Chooser(wiring.Component):

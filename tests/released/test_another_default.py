@@ -12,7 +12,7 @@ from eventsim.model.model import SHIPPED_MODELS
 from eventsim.sweep.grid import read_grid
 from hdl.registers.definition import layout_checksum
 from hdl.shipped import layout_comment, shipped_for_verilog
-from sim_tb import main_job
+from sim_tb.jobs import main_job
 from tests.databases import write_patient
 from tests.released.offers import MODELS, run, sample_recording
 

@@ -13,13 +13,13 @@ from hdl.export import CORE_MODULE
 from hdl.verilog import to_verilog
 from sim_tb.checks.cases.collisions import with_harsh_memories
 from sim_tb.checks.cases.corners import CORNERS
-from sim_tb.checks.cases.dice import Dice
+from sim_tb.checks.cases.randomizer import Dice
 from sim_tb.checks.cases.scenario import Scenario
 from sim_tb.checks.cases.walk import random_scenario
-from sim_tb.playing import play
-from sim_tb.scoreboard import Findings
-from sim_tb.script_writer import ScriptWriter
-from sim_tb.simulators import Simulator
+from sim_tb.core.playing import play
+from sim_tb.expected.findings import Findings
+from sim_tb.expected.script_writer import ScriptWriter
+from sim_tb.simulators.runner import Simulator
 
 #: Icarus simulates about this many clocks in the time that Verilator takes to build.
 _ICARUS_CLOCKS = 70_000

@@ -18,11 +18,11 @@ from eventsim.params.measures import Thresholds
 from eventsim.params.network import MAX_TICKS, Parameters
 from eventsim.params.profiles import PROFILES
 from hdl.registers.definition import WORD_BITS
-from sim_tb.checks.cases.dice import Dice
 from sim_tb.checks.cases.networks import COUNTER_BITS, NETWORKS
+from sim_tb.checks.cases.randomizer import Dice
 from sim_tb.checks.cases.scenario import CLOCKS_A_BUS_WORD, Scenario
 from sim_tb.checks.cases.walk import walk
-from sim_tb.script import Pace
+from sim_tb.expected.script import Pace
 
 _SMALL = Parameters(
     front_end=Amplitude(overlapping_windows=1, level_bits=2),

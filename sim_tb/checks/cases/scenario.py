@@ -15,9 +15,9 @@ from eventsim.spikes.monitor import WEIGHT_UPDATES
 from eventsim.spikes.network import Control
 from eventsim.spikes.simulator import Simulator
 from hdl.registers import definition as regs
-from sim_tb.checks.cases.dice import Dice
-from sim_tb.script import Beat, Pace, Read, Reset, Write
-from sim_tb.script_writer import ScriptWriter
+from sim_tb.checks.cases.randomizer import Dice
+from sim_tb.expected.script import Beat, Pace, Read, Reset, Write
+from sim_tb.expected.script_writer import ScriptWriter
 
 CLOCKS_A_BUS_WORD = 5
 #: Of lessons, those whose label is made the winner. Chance alone would reward too seldom.

@@ -11,7 +11,7 @@ from eventsim.spikes.monitor import SPIKES
 from eventsim.spikes.network import Control
 from eventsim.spikes.simulator import Simulator
 from hdl.registers.definition import WORD_BITS, has_families
-from sim_tb.checks.cases.dice import Dice
+from sim_tb.checks.cases.randomizer import Dice
 from sim_tb.checks.cases.scenario import Scenario
 
 Actions = list[Callable[[], None]]

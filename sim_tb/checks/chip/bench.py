@@ -12,9 +12,8 @@ from sim_tb.checks.chip.hosts.detector import DetectorHost
 from sim_tb.checks.chip.hosts.host import Differs, Host
 from sim_tb.checks.chip.hosts.uart import UartHost
 from sim_tb.checks.chip.script import ChipScript, ChipStep, Cut, Feed
-from sim_tb.playing import FINDINGS_NAME, SCRIPT_NAME
-from sim_tb.scoreboard import Findings, Mismatch
-from sim_tb.script import Pace, Read, Write
+from sim_tb.expected.findings import FINDINGS_NAME, Findings, Mismatch
+from sim_tb.expected.script import SCRIPT_NAME, Pace, Read, Write
 
 HOSTS: dict[str, type[Host]] = {"detector": DetectorHost, "axi": AxiHost, "uart": UartHost}
 

@@ -12,16 +12,16 @@ from eventsim.errors import EventsimError
 from hdl.detector.finder import DECIMATIONS
 from hdl.verilog import to_verilog
 from sim_tb.checks.cases.collisions import with_harsh_memories
-from sim_tb.checks.cases.dice import Dice
 from sim_tb.checks.cases.networks import SMALL_ADAPTIVE
+from sim_tb.checks.cases.randomizer import Dice
 from sim_tb.checks.cases.walk import lively_parameters
 from sim_tb.checks.chip import bench
 from sim_tb.checks.chip.scenarios import ChipScenario, DetectorScenario
 from sim_tb.checks.chip.script import ChipScript, Top
-from sim_tb.playing import FINDINGS_NAME, SCRIPT_NAME
-from sim_tb.scoreboard import Findings
-from sim_tb.simulators import BenchFailed, Simulator, simulate
-from sim_tb.verilator import COUNTING_LINES
+from sim_tb.expected.findings import FINDINGS_NAME, Findings
+from sim_tb.expected.script import SCRIPT_NAME
+from sim_tb.simulators.runner import BenchFailed, Simulator, simulate
+from sim_tb.simulators.verilator import COUNTING_LINES
 
 #: The long walks, with their tops and their samples.
 CHIP_CORNERS: dict[str, tuple[Top, int]] = {

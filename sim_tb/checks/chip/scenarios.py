@@ -14,11 +14,11 @@ from hdl.chip.axi import AxiChip
 from hdl.chip.uart import UartChip
 from hdl.detector import MAX_CYCLES_A_SAMPLE, BeatFinder
 from hdl.registers import definition as regs
-from sim_tb.checks.cases.dice import Dice
+from sim_tb.checks.cases.randomizer import Dice
 from sim_tb.checks.cases.scenario import Scenario
 from sim_tb.checks.chip.script import ChipScript, ChipStep, Cut, Top
 from sim_tb.checks.chip.signals import Recorder
-from sim_tb.script import Pace, Read, Reset, Write
+from sim_tb.expected.script import Pace, Read, Reset, Write
 
 #: As on the ULX3S, and as uart.v has it.
 _DIVISOR_BITS = 5

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from sim_tb.script import Beat, Pace, Read, Write
+from sim_tb.expected.script import Beat, Pace, Read, Write
 
 Top = Literal["detector", "axi", "uart"]
 

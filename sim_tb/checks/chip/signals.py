@@ -8,7 +8,7 @@ from eventsim.beats.peaks import PeakDetector
 from eventsim.beats.segment import Segmenter
 from eventsim.params.detector import LEARNING_SAMPLES, MAX_DELAY_SAMPLES
 from eventsim.params.ecg import BEAT_SPAN, MISSING, RR_MAX, RR_UNKNOWN, SAMPLES_AFTER
-from sim_tb.checks.cases.dice import Dice
+from sim_tb.checks.cases.randomizer import Dice
 from sim_tb.checks.chip.script import Feed
 
 _RAIL = -(MISSING + 1)

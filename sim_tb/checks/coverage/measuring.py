@@ -16,7 +16,7 @@ from sim_tb.checks.chip.case import CHIP_CORNERS, ChipCase
 from sim_tb.checks.coverage.lines import line_coverage
 from sim_tb.checks.coverage.points import points_hit
 from sim_tb.checks.regression import make_case, verdict
-from sim_tb.playing import play
+from sim_tb.core.playing import play
 
 TARGET_PERCENT = 95
 

@@ -21,8 +21,8 @@ from eventsim.params.template import Template
 from eventsim.spikes.monitor import SPIKES, WEIGHT_UPDATES
 from hdl.registers.definition import FAMILY
 from sim_tb.checks.cases.scenario import Scenario, Shown
-from sim_tb.scoreboard import Findings
-from sim_tb.script import OCCASIONS, Read, Write
+from sim_tb.expected.findings import Findings
+from sim_tb.expected.script import OCCASIONS, Read, Write
 
 #: Of networks whose output neurons fired, so that every layer had work.
 _NETWORKS: dict[str, Callable[[Parameters], bool]] = {

@@ -9,12 +9,12 @@ from typing import Any
 
 import cocotb
 
-from sim_tb import core_bench
 from sim_tb.checks.chip import bench as chip_bench
 from sim_tb.checks.chip.script import ChipScript
-from sim_tb.driver import CoreDriver
-from sim_tb.scoreboard import Findings
-from sim_tb.script import Script
+from sim_tb.core import bench as core_bench
+from sim_tb.core.driver import CoreDriver
+from sim_tb.expected.findings import Findings
+from sim_tb.expected.script import Script
 
 SELECTOR = "mutant"
 ORDERS_NAME = "orders.pickle"

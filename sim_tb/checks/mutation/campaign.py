@@ -19,9 +19,9 @@ from sim_tb.checks.mutation.netlist import Mutated, mutate
 from sim_tb.checks.mutation.targets import SHARES, Target, make_target, share_out
 from sim_tb.checks.mutation.unrolling import Netlist
 from sim_tb.checks.programs import find_programs
-from sim_tb.scoreboard import Mismatch
-from sim_tb.simulators import BenchFailed, check_installed, simulate
-from sim_tb.verilator import RANDOM_POWER_UP
+from sim_tb.expected.findings import Mismatch
+from sim_tb.simulators.runner import BenchFailed, check_installed, simulate
+from sim_tb.simulators.verilator import RANDOM_POWER_UP
 
 TARGET_PERCENT = 95
 #: A share of the script, then each proof's `lead` and `fade`. Few come to the dearer round.

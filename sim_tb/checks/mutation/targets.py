@@ -11,8 +11,8 @@ from hdl.export import CORE_MODULE
 from sim_tb.checks.cases.case import Case, core_of
 from sim_tb.checks.chip.case import ChipCase, is_chip_case
 from sim_tb.checks.chip.script import ChipScript
-from sim_tb.playing import HARNESS, harness_defines
-from sim_tb.script import Beat, Script
+from sim_tb.core.playing import HARNESS, harness_defines
+from sim_tb.expected.script import Beat, Script
 
 #: By the name of its case, each design's part in every 20 faults.
 SHARES = {

@@ -16,8 +16,8 @@ from eventsim.spikes.network import Control
 from hdl import write_verilog
 from hdl.chip.axi import AxiChip
 from hdl.registers import definition as regs
-from sim_tb.chip.comparison import Answers, differences, golden_answers
-from sim_tb.simulators import simulate
+from sim_tb.expected.answers import Answers, differences, golden_answers
+from sim_tb.simulators.runner import simulate
 from tests.hdl.adaptive import adaptive_model
 from tests.needs import need_program
 

@@ -6,7 +6,7 @@ from eventsim.model.weights import initial_weights
 from eventsim.params.network import LifCoreParameters
 from hdl.core.address_events import Kind, pack_event
 from hdl.core.lif_core import LifCore
-from sim_tb.ports import BusHost
+from sim_tb.blocks.ports import BusHost
 from tests.hdl.bench import Sink, Source, run_bench, start
 
 END, FLUSH = pack_event(Kind.END), pack_event(Kind.FLUSH)

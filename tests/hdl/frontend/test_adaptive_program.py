@@ -8,7 +8,7 @@ from hdl.frontend.adaptive.front_end import LATENCY
 from hdl.frontend.adaptive.program import assemble
 from hdl.frontend.adaptive.words import Record
 from hdl.layers.families import memory_accesses
-from sim_tb.checks.cases.dice import Dice
+from sim_tb.checks.cases.randomizer import Dice
 
 EVERY_MEASURE = Thresholds(**dict.fromkeys(MEASURES, (0,)))
 VARIANTS = [

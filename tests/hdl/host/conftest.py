@@ -6,7 +6,7 @@ import pytest
 from eventsim import load_model, synthetic_patient
 from eventsim.recording import chip_chunks
 from hdl import Chip
-from sim_tb.chip.simulated_port import SimulatedPort
+from sim_tb.serial.simulated_port import SimulatedPort
 from tests.needs import need_program
 
 

@@ -13,7 +13,7 @@ from eventsim.params.formats import Stage
 from eventsim.spikes.network import Control
 from hdl import Chip
 from hdl.host.framing import FLAG, framed
-from sim_tb.chip.comparison import Answers, differences, golden_answers
+from sim_tb.expected.answers import Answers, differences, golden_answers
 
 
 def differences_after(chip, model, signal, stage, pieces=1):

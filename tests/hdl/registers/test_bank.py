@@ -5,7 +5,7 @@ from cocotb.triggers import ClockCycles, RisingEdge, Timer
 
 from hdl.registers import definition as regs
 from hdl.registers.bank import RegisterBank
-from sim_tb.ports import BusHost
+from sim_tb.blocks.ports import BusHost
 from tests.hdl.bench import CLOCK_PERIOD_NS, reset, run_bench, start
 from tests.hdl.layers.blocks import pulse, small
 

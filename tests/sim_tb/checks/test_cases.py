@@ -12,7 +12,7 @@ from hdl.layers.weights import WeightMemory
 from hdl.verilog import to_verilog
 from sim_tb.checks.cases.case import Case
 from sim_tb.checks.cases.collisions import with_harsh_memories
-from sim_tb.checks.cases.dice import Dice
+from sim_tb.checks.cases.randomizer import Dice
 from tests.released.pinned import lost_keys
 
 

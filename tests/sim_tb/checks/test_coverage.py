@@ -3,7 +3,7 @@ from sim_tb.checks.cases.corners import CORNERS
 from sim_tb.checks.coverage.lines import line_coverage
 from sim_tb.checks.coverage.measuring import TARGET_PERCENT, check_coverage
 from sim_tb.checks.coverage.points import points_hit
-from sim_tb.scoreboard import Findings
+from sim_tb.expected.findings import Findings
 from tests.released.pinned import lost_keys
 
 PLAYED = (

@@ -1,6 +1,6 @@
 import eventsim
-from sim_tb import script_writer
 from sim_tb.checks import database
+from sim_tb.expected import script_writer
 from tests.needs import need_program
 from tests.released.pinned import lost_keys
 

@@ -16,7 +16,7 @@ import eventsim
 import hdl
 import sim_tb
 from hdl.registers import definition as regs
-from sim_tb.simulators import simulate
+from sim_tb.simulators.runner import simulate
 from tests.hdl.adaptive import adaptive_model
 from tests.needs import need_program
 

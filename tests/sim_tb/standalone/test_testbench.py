@@ -12,7 +12,7 @@ import pytest
 import eventsim
 import sim_tb
 from eventsim.cli import main
-from sim_tb.verilator import find_verilator
+from sim_tb.simulators.verilator import find_verilator
 from tests.hdl.adaptive import adaptive_model
 from tests.needs import need_program
 

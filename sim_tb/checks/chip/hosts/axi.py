@@ -9,7 +9,7 @@ from eventsim.params.formats import Stage
 from hdl.registers import definition as regs
 from sim_tb.checks.chip.hosts.host import Differs, Host, expect, of_kind, orders, waiting
 from sim_tb.checks.chip.script import Cut, Feed
-from sim_tb.script import Read, Write
+from sim_tb.expected.script import Read, Write
 
 _SAMPLE, _AWAIT, _LABEL, _READ, _WRITE = range(4, 9)
 _RESULT, _READ_ANSWER, _WRITE_ANSWER, _WITHDRAWN = range(4, 8)

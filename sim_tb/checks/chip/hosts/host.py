@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sim_tb.checks.chip.script import ChipScript, Cut, Feed
-from sim_tb.script import Pace, Read, Write
+from sim_tb.expected.script import Pace, Read, Write
 
 _PACE, _WAIT = 1, 2
 _RESET = 0

@@ -13,7 +13,7 @@ from hdl.registers import definition as regs
 from sim_tb.checks.chip.hosts import frames
 from sim_tb.checks.chip.hosts.host import Differs, Host, expect, of_kind, orders
 from sim_tb.checks.chip.script import ChipScript, Cut, Feed
-from sim_tb.script import Beat, Read, Write
+from sim_tb.expected.script import Beat, Read, Write
 
 _BYTE, _AWAIT, _GLITCH, _DIVISOR = range(4, 8)
 _HEARD = 4

@@ -1,1 +1,0 @@
-"""The whole chip, simulated or on a board, against the golden model."""

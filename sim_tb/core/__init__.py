@@ -1,0 +1,1 @@
+"""The core's testbench: a Verilog harness, its driver and its scoreboard."""

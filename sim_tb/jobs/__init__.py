@@ -1,0 +1,1 @@
+"""The whole jobs that `sim_tb` offers, made of the testbenches."""

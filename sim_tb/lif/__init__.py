@@ -1,1 +1,0 @@
-"""Verifying the LIF core alone, on spike trains of any origin."""

@@ -1,0 +1,1 @@
+"""A serial port with the simulated UART top behind it."""

@@ -1,0 +1,1 @@
+"""Builds Verilog with Verilator or Icarus, and runs cocotb tests against it."""
