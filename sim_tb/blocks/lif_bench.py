@@ -2,9 +2,9 @@
 
 import json
 from pathlib import Path
-from typing import Any
 
 import cocotb
+from cocotb.handle import HierarchyObject
 from cocotb.triggers import RisingEdge, SimTimeoutError, with_timeout
 
 from eventsim.params.formats import Layer
@@ -17,7 +17,7 @@ _PAUSE_CHANCE = 0.1
 
 
 @cocotb.test()
-async def shows_episodes(dut: Any) -> None:
+async def shows_episodes(dut: HierarchyObject) -> None:
     plan = json.loads(Path(EPISODES_NAME).read_text())
     bench = _Bench(dut)
     await start(dut)
@@ -25,14 +25,14 @@ async def shows_episodes(dut: Any) -> None:
     try:
         for episode in plan["episodes"]:
             shown = bench.show(episode, plan["stage"], plan["weight_addresses"])
-            observed.append(await with_timeout(shown, episode["patience"] * CLOCK_PERIOD_NS, "ns"))
+            observed.append(await with_timeout(shown, episode["timeout"] * CLOCK_PERIOD_NS, "ns"))
     except SimTimeoutError:
         pass  # The caller reports the episode that is missing.
     Path(OBSERVED_NAME).write_text(json.dumps(observed))
 
 
 class _Bench:
-    def __init__(self, dut: Any) -> None:
+    def __init__(self, dut: HierarchyObject) -> None:
         self._dut, self._bus = dut, BusHost(dut)
         self._source = Source(dut, "inputs", gaps=_PAUSE_CHANCE)
         self._sink = Sink(dut, "outputs", stalls=_PAUSE_CHANCE)

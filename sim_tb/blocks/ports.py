@@ -5,15 +5,15 @@ They drive just after a rising edge, sample at the next, and return just after o
 
 import random
 from collections.abc import Iterable
-from typing import Any
 
 from cocotb.clock import Clock
+from cocotb.handle import HierarchyObject, ValueObjectBase
 from cocotb.triggers import ClockCycles, RisingEdge
 
 CLOCK_PERIOD_NS = 10
 
 
-async def start(dut: Any, **inputs: int) -> None:
+async def start(dut: HierarchyObject, **inputs: int) -> None:
     """Give the named inputs their first values, start the clock, and reset."""
     for name, value in inputs.items():
         dut[name].value = value
@@ -22,14 +22,14 @@ async def start(dut: Any, **inputs: int) -> None:
     await reset(dut)
 
 
-async def reset(dut: Any, cycles: int = 2) -> None:
+async def reset(dut: HierarchyObject, cycles: int = 2) -> None:
     dut.rst.value = 1
     await ClockCycles(dut.clk, cycles)
     dut.rst.value = 0
     await RisingEdge(dut.clk)
 
 
-async def _edge_with(edge: RisingEdge, signal: Any) -> None:
+async def _edge_with(edge: RisingEdge, signal: ValueObjectBase) -> None:
     """Wait for a clock edge at which `signal` is high, asleep while it is low. X fails."""
     await edge
     while not int(signal.value):
@@ -38,7 +38,7 @@ async def _edge_with(edge: RisingEdge, signal: Any) -> None:
 
 
 class _StreamEnd:
-    def __init__(self, dut: Any, name: str, pause_chance: float, seed: int) -> None:
+    def __init__(self, dut: HierarchyObject, name: str, pause_chance: float, seed: int) -> None:
         self.payload = dut[f"{name}__payload"]
         self.valid = dut[f"{name}__valid"]
         self.ready = dut[f"{name}__ready"]
@@ -54,7 +54,9 @@ class _StreamEnd:
 class Source(_StreamEnd):
     """Drives the input stream `name`, idling a cycle with chance `gaps`. Make it before `start`."""
 
-    def __init__(self, dut: Any, name: str, *, gaps: float = 0.0, seed: int = 0) -> None:
+    def __init__(
+        self, dut: HierarchyObject, name: str, *, gaps: float = 0.0, seed: int = 0
+    ) -> None:
         super().__init__(dut, name, gaps, seed)
         self.valid.value = 0
         self.payload.value = 0
@@ -72,7 +74,13 @@ class Sink(_StreamEnd):
     """Reads the output stream `name`, stalling with chance `stalls`. Make it before `start`."""
 
     def __init__(
-        self, dut: Any, name: str, *, stalls: float = 0.0, seed: int = 0, signed: bool = False
+        self,
+        dut: HierarchyObject,
+        name: str,
+        *,
+        stalls: float = 0.0,
+        seed: int = 0,
+        signed: bool = False,
     ) -> None:
         super().__init__(dut, name, stalls, seed)
         self._signed = signed
@@ -98,7 +106,7 @@ class Sink(_StreamEnd):
 class BusHost:
     """Drives the register bus. Make it before `start`."""
 
-    def __init__(self, dut: Any) -> None:
+    def __init__(self, dut: HierarchyObject) -> None:
         self._dut, self._edge = dut, RisingEdge(dut.clk)
         for name in ("request", "write", "address", "write_data"):
             dut[f"bus__{name}"].value = 0

@@ -57,7 +57,7 @@ def check_database(
             findings = play(_script(task), sources)
             if findings.mismatches:
                 # A signature cannot say which spike differs, so that beat is played again in full.
-                script = _script(task, spotlight=findings.mismatches[0].beat)
+                script = _script(task, traced_beat=findings.mismatches[0].beat)
                 again = play(script, sources, stop_at_first=True)
                 findings.mismatches = again.mismatches or findings.mismatches
             return findings
@@ -85,17 +85,19 @@ def check_database(
     }
 
 
-def _script(task: TrainingPlan | Classification, spotlight: int | None = None) -> Script:
+def _script(task: TrainingPlan | Classification, traced_beat: int | None = None) -> Script:
     return (
-        _training(task, spotlight) if isinstance(task, TrainingPlan) else _testing(task, spotlight)
+        _training(task, traced_beat)
+        if isinstance(task, TrainingPlan)
+        else _testing(task, traced_beat)
     )
 
 
-def _testing(result: Classification, spotlight: int | None) -> Script:
+def _testing(result: Classification, traced_beat: int | None) -> Script:
     """The first five minutes go through too, because a front end may remember them."""
     params = result.model.params
     stimulus = first_beats(result.recording, params, result.peaks)
-    writer = ScriptWriter(params, result.model.weights, spotlight=spotlight)
+    writer = ScriptWriter(params, result.model.weights, traced_beat=traced_beat)
     writer.load_weights(result.model.weights)
     writer.load_families(result.model.families)
     writer.show(stimulus.words, in_full=False)
@@ -104,10 +106,10 @@ def _testing(result: Classification, spotlight: int | None) -> Script:
     return writer.script
 
 
-def _training(plan: TrainingPlan, spotlight: int | None) -> Script:
+def _training(plan: TrainingPlan, traced_beat: int | None) -> Script:
     journal: list[Epoch] = []
     plan.run(journal=journal)
-    writer = ScriptWriter(plan.params, plan.initial_weights, spotlight=spotlight)
+    writer = ScriptWriter(plan.params, plan.initial_weights, traced_beat=traced_beat)
     writer.load_weights(plan.initial_weights)
     for control, (levels, labels) in journal:
         # An epoch mixes patients, so each beat comes as the levels that its own record gave it.

@@ -9,7 +9,7 @@ from eventsim.progress import Progress, quiet
 from sim_tb.checks.cases.case import Case, case_names
 from sim_tb.checks.chip.case import ChipCase, chip_case_names, is_chip_case
 from sim_tb.expected.findings import Findings
-from sim_tb.simulators.runner import Simulator
+from sim_tb.simulators.runner import SimulatorName
 
 #: For so many random cores, the detector and each interface get a random case too.
 _CORE_CASES_A_ROUND = 12
@@ -20,7 +20,7 @@ def check_random(
     *,
     count: int,
     cases: Sequence[str] = (),
-    simulator: Simulator | None = None,
+    simulator: SimulatorName | None = None,
     target: str = "fpga",
     jobs: int | None = None,
     progress: Progress = quiet,
@@ -54,7 +54,7 @@ def _all_names(count: int, target: str) -> list[str]:
     return case_names(count) + around_core
 
 
-def verdict(case: Case | ChipCase, simulator: Simulator, findings: Findings) -> dict[str, Any]:
+def verdict(case: Case | ChipCase, simulator: SimulatorName, findings: Findings) -> dict[str, Any]:
     return {
         "case": case.name,
         "simulator": simulator,

@@ -4,9 +4,10 @@ import pickle
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, cast
+from typing import cast
 
 import cocotb
+from cocotb.handle import HierarchyObject
 
 from hdl.registers.definition import COMMAND
 from sim_tb.core.driver import CoreDriver, can_share
@@ -28,7 +29,7 @@ _PROGRESS_EVERY_S = 0.2
 
 
 @cocotb.test()
-async def follows_the_script(harness: Any) -> None:
+async def follows_the_script(harness: HierarchyObject) -> None:
     """Mismatches are findings for the caller to report, so they do not fail the test itself."""
     script, stop_at_first = pickle.loads(Path(SCRIPT_NAME).read_bytes())
     driver = CoreDriver(harness, script)
@@ -47,7 +48,7 @@ async def play_steps(
     for scoreboard.step, work in _transactions(script.steps):
         await _play(driver, scoreboard, work)
         tell(findings.beats.total())
-        if scoreboard.hopeless or (stop_at_first and findings.mismatches):
+        if scoreboard.fatal or (stop_at_first and findings.mismatches):
             break
     return findings
 
@@ -68,8 +69,8 @@ def _transactions(steps: list[Step]) -> Iterator[tuple[int, Step | list[Beat]]]:
 async def _play(driver: CoreDriver, scoreboard: Scoreboard, step: Step | list[Beat]) -> None:
     match step:
         case list():
-            for beat, seen in zip(step, await driver.beats(step), strict=False):
-                scoreboard.check_beat(beat, seen)
+            for beat, observed in zip(step, await driver.beats(step), strict=False):
+                scoreboard.check_beat(beat, observed)
                 scoreboard.step += 1
         case Read(address=address, allowed=allowed):
             scoreboard.check_read(step, await driver.read(address, allowed[0].size))

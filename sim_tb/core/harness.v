@@ -1,5 +1,5 @@
 // Clocks the core and moves whole transactions, so that Python wakes once for many beats.
-// Python fills in a command, raises `ticket`, and sleeps until `served` has caught up.
+// Python fills in a command, raises `requested`, and sleeps until `completed` has caught up.
 `ifdef VERILATOR
 `ifndef WAVEFORM
 `define PULSED_CLOCK
@@ -8,11 +8,11 @@
 module harness;
   localparam [1:0] BEAT = 0, READ = 1, WRITE = 2;
   localparam [2:0] IDLE = 0, SEND = 1, AWAIT = 2, BUS = 3, RESET = 4, FINISH = 5;
-  localparam LAYERS = 7, OCCASIONS = 11;
+  localparam LAYERS = 7, COVER_POINTS = 11;
   localparam [17:0] STATUS = 6;
 
-  reg [31:0] ticket /*verilator public_flat_rw*/ = 0;
-  reg [31:0] served /*verilator public_flat_rw*/ = 0;
+  reg [31:0] requested /*verilator public_flat_rw*/ = 0;
+  reg [31:0] completed /*verilator public_flat_rw*/ = 0;
 
   reg clk = 0;
 `ifdef PULSED_CLOCK
@@ -22,7 +22,7 @@ module harness;
   // So would cocotb's work between time steps. Verilator allows 100 rounds within one.
   reg [4:0] burst = 0;
   always @(posedge clk) burst <= burst + 1;
-  always @(negedge clk) if (burst != 0 && ticket != served) clk <= 1;
+  always @(negedge clk) if (burst != 0 && requested != completed) clk <= 1;
 `else
   always #5 clk = ~clk;
 `endif
@@ -33,14 +33,14 @@ module harness;
   reg [5:0] last_beat /*verilator public_flat_rw*/ = 0;  // Of the transaction, counted from 0.
   reg [17:0] address /*verilator public_flat_rw*/ = 0;  // A beat ends with a read from here.
   reg [12:0] bus_words /*verilator public_flat_rw*/ = 0;
-  reg [31:0] patience /*verilator public_flat_rw*/ = 0;  // Clocks until the core is reset.
+  reg [31:0] timeout /*verilator public_flat_rw*/ = 0;  // Clocks until the core is reset.
   reg [7:0] gaps /*verilator public_flat_rw*/ = 0;  // Chances in 256.
   reg [7:0] stalls /*verilator public_flat_rw*/ = 0;
-  reg [7:0] pesters /*verilator public_flat_rw*/ = 0;
-  reg [17:0] pestered /*verilator public_flat_rw*/ = 0;  // This or STATUS is read in a beat.
+  reg [7:0] background /*verilator public_flat_rw*/ = 0;
+  reg [17:0] background_address /*verilator public_flat_rw*/ = 0;  // Or STATUS is read.
   reg logs_spikes /*verilator public_flat_rw*/ = 0;
   // 32 words an entry, in and out. Each beat begins an entry, with its label in bits 19:16.
-  reg [1023:0] mail[0:128] /*verilator public_flat_rw*/;
+  reg [1023:0] buffer[0:128] /*verilator public_flat_rw*/;
 
   // Read by Python.
   // A beat each, or one for an access. A reset ends the transaction early.
@@ -50,7 +50,7 @@ module harness;
   reg [63:0] signature = 0;
   reg [32*LAYERS-1:0] spikes = 0;
   reg was_reset = 0, refused = 0, unknown = 0, broke_handshake = 0;
-  reg [OCCASIONS-1:0] occasions = 0;  // In the order of `OCCASIONS` in script.py.
+  reg [COVER_POINTS-1:0] cover_hits = 0;  // In the order of `COVER_POINTS` in script.py.
   reg [3:0] label = 0;  // The top bit says that there is one.
 
   reg rst = 1;
@@ -69,7 +69,7 @@ module harness;
   always @(posedge clk) random <= random * 64'd6364136223846793005 + 64'd1442695040888963407;
   wire goes_on = random[63:56] >= gaps;
   wire takes = random[55:48] >= stalls;
-  wire pokes = random[47:40] < pesters;
+  wire reads_now = random[47:40] < background;
   // Where there are gaps, a payload that is not valid is noise.
   wire [31:0] noise = gaps != 0 ? random[47:16] : 0;
   wire [15:0] beats_driven = beats_valid ? beats_payload : noise[31:16];
@@ -124,7 +124,7 @@ module harness;
   reg [5:0] beat = 0;
   reg [7:0] first_entry = 0;
   wire [7:0] entry = first_entry + place[12:5];
-  wire [31:0] word = mail[entry][32*place[4:0]+:32];
+  wire [31:0] word = buffer[entry][32*place[4:0]+:32];
   wire [9:0] result = {family, results_payload};
   wire beat_free = !beats_valid || beats_ready;
   integer layer, log;
@@ -142,10 +142,10 @@ module harness;
 
     case (state)
       IDLE:
-      if (ticket != served) begin
+      if (requested != completed) begin
         {clocks, place, answered, was_reset, refused} <= 0;
-        label <= mail[first_entry][19:16];
-        {label_owed, label_late} <= {command == BEAT && mail[first_entry][19], noise[31]};
+        label <= buffer[first_entry][19:16];
+        {label_owed, label_late} <= {command == BEAT && buffer[first_entry][19], noise[31]};
         state <= command == BEAT ? SEND : BUS;
       end
       SEND:
@@ -158,7 +158,7 @@ module harness;
       if (answered && !label_owed && !labels_valid && !bus_request) {state, place} <= {BUS, 13'd0};
       BUS:
       if (bus_done) begin
-        if (!bus_write) mail[entry][32*place[4:0]+:32] <= bus_read_data;
+        if (!bus_write) buffer[entry][32*place[4:0]+:32] <= bus_read_data;
         refused <= refused | bus_error;
         place <= place + 1;
       end else if (place == bus_words) state <= FINISH;
@@ -173,11 +173,11 @@ module harness;
       end
       default: begin
         outcomes[beat] <= {
-          7'd0, occasions, answer, broke_handshake, unknown, refused, was_reset,
-          mail[first_entry][159:0], spikes, signature
+          7'd0, cover_hits, answer, broke_handshake, unknown, refused, was_reset,
+          buffer[first_entry][159:0], spikes, signature
         };
         // Blocking, as `watch_outputs` adds to them several times in a clock.
-        {occasions, spikes, signature} = 0;
+        {cover_hits, spikes, signature} = 0;
         {broke_handshake, unknown} <= 0;
         state <= IDLE;
         if (beat != last_beat && !was_reset) begin
@@ -186,14 +186,14 @@ module harness;
         end else begin
           $fflush(log);
           {beat, first_entry} <= 0;
-          served <= ticket;
+          completed <= requested;
         end
       end
     endcase
 
-    if (clocks == patience && (state == SEND || state == AWAIT || state == BUS)) begin
+    if (clocks == timeout && (state == SEND || state == AWAIT || state == BUS)) begin
       {rst, was_reset, state} <= {2'b11, RESET};
-      occasions[10:7] = {
+      cover_hits[10:7] = {
         state == BUS && command == WRITE, results_valid,
         state == AWAIT && !answered && !results_valid, state == SEND
       };
@@ -205,7 +205,7 @@ module harness;
   integer beats_to_go;
   initial if (!$value$plusargs("waveform_of=%d", beats_to_go)) beats_to_go = 0;
   always @(posedge clk)
-    if (state == IDLE && ticket != served && command == BEAT) begin
+    if (state == IDLE && requested != completed && command == BEAT) begin
       beats_to_go = beats_to_go - 1;
       if (beats_to_go == 0) begin
         $dumpfile("beat.vcd");
@@ -219,11 +219,11 @@ module harness;
       if (results_valid && results_ready) {answered, answer} <= {1'b1, result};
       if (label_owed && (label_late ? answered && takes : goes_on))
         {label_owed, labels_valid} <= 2'b01;
-      if (pokes && !bus_request && (!answered || label_owed || labels_valid))
-        {bus_request, bus_write, bus_address} <= {2'b10, random[39] ? pestered : STATUS};
+      if (reads_now && !bus_request && (!answered || label_owed || labels_valid))
+        {bus_request, bus_write, bus_address} <= {2'b10, random[39] ? background_address : STATUS};
       if (bus_done && (bus_error || bus_address == STATUS && bus_read_data != true_status))
         broke_handshake <= 1;
-      occasions[6:1] = occasions[6:1] | {
+      cover_hits[6:1] = cover_hits[6:1] | {
         bus_done && bus_address == STATUS ? bus_read_data[1:0] : 2'b0, bus_request && spiked != 0,
         labels_ready && !labels_valid, stalled, beats_ready && !beats_valid
       };
@@ -242,7 +242,7 @@ module harness;
       if (beats_ready && state != SEND) broke_handshake <= 1;
       if (labels_ready && !(answered && (label_owed || labels_valid))) broke_handshake <= 1;
       true_status <= {answered && (label_owed || labels_valid), results_valid};
-      if (restart) occasions[0] = 1;
+      if (restart) cover_hits[0] = 1;
       if (spiked != 0)
         for (layer = 0; layer < LAYERS; layer = layer + 1)
         if (spiked[layer]) begin

@@ -14,7 +14,7 @@ from eventsim.progress import Progress, quiet
 from sim_tb.expected.findings import FINDINGS_NAME, Findings
 from sim_tb.expected.script import PROGRESS_NAME, SCRIPT_NAME, Script
 from sim_tb.simulators.builds import read_source
-from sim_tb.simulators.runner import BenchFailed, Simulator, simulate
+from sim_tb.simulators.runner import BenchFailed, SimulatorName, simulate
 from sim_tb.simulators.verilator import COUNTING_LINES, TRACING
 
 HARNESS = Path(__file__).with_name("harness.v")
@@ -32,7 +32,7 @@ def harness_defines(sources: Sequence[Path]) -> dict[str, int]:
 def play(
     script: Script,
     sources: Sequence[Path],
-    simulator: Simulator = "verilator",
+    simulator: SimulatorName = "verilator",
     *,
     stop_at_first: bool = False,
     vcd: Path | None = None,

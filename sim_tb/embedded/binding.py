@@ -1,22 +1,23 @@
 """Finds the chip's ports among the signals of a scope, by a prefix and their own names."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from cocotb.handle import HierarchyObject, LogicObject, ValueObjectBase
 from cocotb.triggers import ReadOnly
 
 from eventsim.errors import EventsimError
 
 
 class Stream(NamedTuple):
-    word: Any
-    valid: Any
-    ready: Any
+    word: ValueObjectBase
+    valid: LogicObject
+    ready: LogicObject
 
 
 class Binding:
     """`is_axi` tells the AXI top from the core. A port is looked up when it is first wanted."""
 
-    def __init__(self, scope: Any, prefix: str, clock: Any) -> None:
+    def __init__(self, scope: HierarchyObject, prefix: str, clock: LogicObject | None) -> None:
         self._scope, self._prefix = scope, prefix
         self.is_axi = self.has("s_axis_sample_tvalid") or self.has("s_axil_arvalid")
         if not (self.is_axi or self.has("beats__valid") or self.has("bus__request")):
@@ -29,7 +30,7 @@ class Binding:
     def has(self, port: str) -> bool:
         return hasattr(self._scope, self._prefix + port)
 
-    def __getitem__(self, port: str) -> Any:
+    def __getitem__(self, port: str) -> ValueObjectBase:
         if not self.has(port):
             raise EventsimError(
                 f"{self._scope._path} has no signal {self._prefix}{port}. Give it that name, or "
@@ -64,5 +65,5 @@ class Binding:
         await ReadOnly()
 
 
-def is_high(signal: Any) -> bool:
+def is_high(signal: ValueObjectBase) -> bool:
     return str(signal.value) == "1"

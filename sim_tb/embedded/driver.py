@@ -3,10 +3,12 @@
 import random
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 import cocotb
+import numpy as np
+from cocotb.handle import HierarchyObject, LogicObject, ValueObjectBase
 from cocotb.triggers import Lock, gather
+from cocotb.types import LogicArray
 
 from eventsim.errors import EventsimError
 from eventsim.model.model import Model, load_model
@@ -32,11 +34,11 @@ class ChipDriver:
 
     def __init__(
         self,
-        scope: Any,
+        scope: HierarchyObject,
         prefix: str = "",
         *,
         model: Model | str | Path | None = None,
-        clock: Any = None,
+        clock: LogicObject | None = None,
         pauses: float = 0.0,
         seed: int = 0,
     ) -> None:
@@ -94,7 +96,7 @@ class ChipDriver:
     async def write(self, register: str | int, word: int) -> None:
         await self._access(_address(register), int(word))
 
-    async def _write_all(self, first: int, words: Any) -> None:
+    async def _write_all(self, first: int, words: np.ndarray) -> None:
         for address, word in enumerate(words.ravel().tolist(), first):
             await self._access(address, word)
 
@@ -112,7 +114,7 @@ class ChipDriver:
             )
         return int(answer) if word is None else 0
 
-    async def _core_access(self, address: int, word: int | None) -> tuple[Any, bool]:
+    async def _core_access(self, address: int, word: int | None) -> tuple[LogicArray, bool]:
         ports = self._ports
         await self._after_an_edge()
         ports["bus__address"].value, ports["bus__write_data"].value = address, word or 0
@@ -120,7 +122,7 @@ class ChipDriver:
         await self._until(ports["bus__done"])
         return ports["bus__read_data"].value, is_high(ports["bus__error"])
 
-    async def _axi_access(self, address: int, word: int | None) -> tuple[Any, bool]:
+    async def _axi_access(self, address: int, word: int | None) -> tuple[LogicArray, bool]:
         ports, offset = self._ports, address * _WORD_BYTES
         if word is None:
             await self._offer(ports.channel("ar", "addr"), offset)
@@ -146,13 +148,13 @@ class ChipDriver:
         if not is_high(self._ports.clock):
             await self._ports.clock.rising_edge
 
-    async def _until(self, signal: Any) -> None:
+    async def _until(self, signal: ValueObjectBase) -> None:
         await self._ports.settled()
         while not is_high(signal):
             await signal.rising_edge
             await self._ports.settled()
 
-    async def _take_results(self, ready: Any) -> None:
+    async def _take_results(self, ready: LogicObject) -> None:
         ready.value = 1
         while self._pauses:
             await self._ports.clock.rising_edge

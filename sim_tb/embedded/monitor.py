@@ -1,9 +1,9 @@
 """Watches the chip's ports, and drives nothing."""
 
 from collections.abc import AsyncIterator, Callable
-from typing import Any
 
 import cocotb
+from cocotb.handle import HierarchyObject, LogicObject, ValueObjectBase
 from cocotb.triggers import First
 
 from eventsim.params.ecg import CLASSES
@@ -30,7 +30,9 @@ class ChipMonitor:
     `scope` may be the chip's own instance, however deep it lies. Make it before reset ends.
     """
 
-    def __init__(self, scope: Any, prefix: str = "", *, clock: Any = None) -> None:
+    def __init__(
+        self, scope: HierarchyObject, prefix: str = "", *, clock: LogicObject | None = None
+    ) -> None:
         self._ports = ports = Binding(scope, prefix, clock)
         #: Each beat's `label`, `peak` and `family`, from the clock in which it is first offered.
         self.results: list[Result] = []
@@ -66,13 +68,13 @@ class ChipMonitor:
         running = "1" if self._ports.is_axi else "0"
         return self._reset is not None and str(self._reset.value) != running
 
-    def _number(self, signal: Any) -> int:
+    def _number(self, signal: ValueObjectBase) -> int:
         if not signal.value.is_resolvable:
             self._tell(Fault(f"{signal._name} is {signal.value}"))
             return 0
         return int(signal.value)
 
-    async def _clocks_with(self, *signals: Any) -> AsyncIterator[None]:
+    async def _clocks_with(self, *signals: ValueObjectBase) -> AsyncIterator[None]:
         """Each clock in which all are high. It sleeps through the others."""
         while True:
             await self._ports.settled()
@@ -145,7 +147,7 @@ class ChipMonitor:
                 word = word if writes else self._number(ports["s_axil_rdata"])
                 self._tell(Access(writes, address, word, self._number(answer.word) != 0))
 
-    async def _watch_reset(self, reset: Any) -> None:
+    async def _watch_reset(self, reset: LogicObject) -> None:
         while True:
             await reset.value_change
             await self._ports.settled()

@@ -41,7 +41,7 @@ class Predictor:
 
     def __init__(self, model: Model, *, can_bypass: bool) -> None:
         self.params, self._can_bypass = model.params, can_bypass
-        self._simulator = Simulator(model.params, model.weights)
+        self._golden = Simulator(model.params, model.weights)
         self._family_blocks = regs.family_blocks(model.params)
         self._lesson: _Lesson | None = None
         self.reset()
@@ -106,7 +106,7 @@ class Predictor:
         self, levels: np.ndarray, key: int, labels: np.ndarray | None = None
     ) -> tuple[Activity, int]:
         control = self._control(key)
-        activity = self._simulator.run(levels, control, labels, load=True, trace=True)
+        activity = self._golden.run(levels, control, labels, load=True, trace=True)
         cycles = beat_cycles(self.params, control.stage, activity, bypass=self._bypass)
         return activity, int(cycles[0])
 
@@ -146,7 +146,7 @@ class Predictor:
                 words = (
                     self._families()[block.name]
                     if family
-                    else getattr(self._simulator.weights, block.name)
+                    else getattr(self._golden.weights, block.name)
                 )
                 return words, np.unravel_index(address - block.address, block.shape), block.bits
         return None

@@ -55,9 +55,9 @@ class ChipScoreboard:
         """Wait for the results that are owed. Fails on a mismatch, or if no beat was compared."""
         await self._ports.clock.rising_edge
         self._find_beats()
-        patience = 2 * (worst_cycles(self._predictor.params) + MAX_CYCLES_A_SAMPLE)
+        timeout = 2 * (worst_cycles(self._predictor.params) + MAX_CYCLES_A_SAMPLE)
         waited, seen = 0, self.beats
-        while self._owed and waited < patience:
+        while self._owed and waited < timeout:
             await ClockCycles(self._ports.clock, _POLL_CLOCKS)
             waited, seen = (waited + _POLL_CLOCKS) * (seen == self.beats), self.beats
         if self._owed:

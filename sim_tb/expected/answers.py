@@ -48,12 +48,12 @@ def golden_answers(
         beats = all_beats(record.recording, params.front_end.decimation, "detect")
         levels, firings = front_end.encode(beats, labels if control.stage == Stage.REWARD else None)
         memory = front_end.memory
-    simulator = Simulator(params, model.weights)
+    golden = Simulator(params, model.weights)
     classes, totals = np.zeros(len(labels), np.int8), np.zeros(len(COUNTERS), np.int64)
     for start in range(0, len(labels), _BATCH_BEATS):
         part = slice(start, start + _BATCH_BEATS)
         keyed = control._replace(key=start)
-        activity = simulator.run(levels[part], keyed, labels[part], load=True)
+        activity = golden.run(levels[part], keyed, labels[part], load=True)
         cycles = beat_cycles(params, control.stage, activity)
         classes[part], counts = activity.winners, activity.counts
         if firings is not None and isinstance(params.front_end, Families):
@@ -61,7 +61,7 @@ def golden_answers(
         totals += [len(cycles), *counts.sum(axis=(0, 2)), cycles.sum()]
     counters = dict(zip(COUNTER_NAMES, totals.tolist(), strict=True))
     families = None if firings is None else packed_families(firings)
-    return Answers(record.peaks, classes, counters, simulator.weights, families, memory, firings)
+    return Answers(record.peaks, classes, counters, golden.weights, families, memory, firings)
 
 
 def differences(golden: Answers, chip: Answers) -> list[str]:

@@ -48,12 +48,12 @@ class Findings:
     golden: Counter[str] = field(default_factory=Counter)
     rtl: Counter[str] = field(default_factory=Counter)
     testbench: Counter[str] = field(default_factory=Counter)
-    #: Transactions in which each of `OCCASIONS` came about, and what resets cut short.
-    occasions: Counter[str] = field(default_factory=Counter)
+    #: Transactions in which each of `COVER_POINTS` came about, and what resets cut short.
+    cover_hits: Counter[str] = field(default_factory=Counter)
     #: Spent in the simulator, on the clock.
     seconds: float = 0
     #: A beat and its spikes in the RTL: the first that differs, or else the busiest.
-    exhibit: tuple[Beat, np.ndarray] | None = None
+    raster: tuple[Beat, np.ndarray] | None = None
 
 
 def in_order(trace: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ from eventsim.params.formats import Stage
 #: The files in which a cocotb test finds its pickled script, and counts the beats it has played.
 SCRIPT_NAME, PROGRESS_NAME = "script.pickle", "progress"
 #: What the harness notices at the ports, from bit 0 up.
-OCCASIONS = (
+COVER_POINTS = (
     "restart",
     "gap_in_beat",
     "result_stalled",
@@ -79,8 +79,8 @@ class Pace:
     gaps: float = 0
     #: That a result is not taken.
     stalls: float = 0
-    #: That a weight is read in the middle of a beat.
-    pesters: float = 0
+    #: That background traffic on the bus reads a weight or the status in the middle of a beat.
+    background: float = 0
 
 
 Step = Beat | Write | Read | Reset | Pace
@@ -91,8 +91,8 @@ class Script:
     #: By layer, the synapses that one spike crosses. The testbench counts events with these.
     fan_out: tuple[int, ...]
     counter_bits: int
-    #: The address of the weight that `Pace.pesters` reads.
-    pestered: int
+    #: The address of the weight that `Pace.background` reads.
+    background_address: int
     steps: list[Step] = field(default_factory=list)
 
     @property
@@ -101,7 +101,7 @@ class Script:
 
 
 @dataclass(frozen=True)
-class Seen:
+class Observed:
     """What the harness saw during one transaction."""
 
     #: Read from the bus. After a beat, the chip's counters.
@@ -117,8 +117,8 @@ class Seen:
     #: An output was X or Z.
     unknown: bool
     broke_handshake: bool
-    #: Some of `OCCASIONS`.
-    occasions: frozenset[str] = frozenset()
+    #: Some of `COVER_POINTS`.
+    cover_hits: frozenset[str] = frozenset()
 
 
 def signature(trace: np.ndarray) -> int:

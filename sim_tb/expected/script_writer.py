@@ -50,21 +50,21 @@ class ScriptWriter:
         weights: Weights,
         *,
         counter_bits: int = regs.WORD_BITS,
-        spotlight: int | None = None,
+        traced_beat: int | None = None,
     ) -> None:
-        """The beat numbered `spotlight` has every spike compared, whatever the others have."""
-        self._spotlight = spotlight
+        """The beat numbered `traced_beat` has every spike compared, whatever the others have."""
+        self._traced_beat = traced_beat
         self.params = params
-        pestered = next(b.address for b in regs.weight_blocks(params) if b.name != "beta")
-        self.script = Script(fan_out(params), counter_bits, pestered)
+        background_address = next(b.address for b in regs.weight_blocks(params) if b.name != "beta")
+        self.script = Script(fan_out(params), counter_bits, background_address)
         self._front_end = make_front_end(params)
-        self._simulator = Simulator(params, weights)
+        self._golden = Simulator(params, weights)
         self._control, self._bypass = Control(), False
 
     @property
     def weights(self) -> Weights:
         """As the core should hold them after the steps so far."""
-        return self._simulator.weights
+        return self._golden.weights
 
     @property
     def families(self) -> FamilyMemory | None:
@@ -91,7 +91,7 @@ class ScriptWriter:
 
     def load_weights(self, weights: Weights, only: Collection[str] = Weights._fields) -> None:
         """The core must hold already whatever `only` leaves out."""
-        self._simulator = Simulator(self.params, weights)
+        self._golden = Simulator(self.params, weights)
         for block in self._blocks(only):
             self.add(Write(block.address, getattr(weights, block.name).flatten()))
 
@@ -193,7 +193,7 @@ class ScriptWriter:
         control = self._control
         taught = labels if control.stage == Stage.REWARD else None
         levels, firings = self._encode(self._front_end, words, taught)
-        activity = self._simulator.run(levels, control, labels, load=True, trace=True)
+        activity = self._golden.run(levels, control, labels, load=True, trace=True)
         cycles = beat_cycles(self.params, control.stage, activity, bypass=self._bypass)
         self._control = control._replace(key=(control.key + len(words)) & RANDOM_MASK)
         counts, traces, families = activity.counts, activity.traces, [0] * len(words)
@@ -213,7 +213,7 @@ class ScriptWriter:
                 counts=counts[k],
                 cycles=int(cycles[k]),
                 signature=signature(trace),
-                trace=trace if in_full or first_number + k == self._spotlight else None,
+                trace=trace if in_full or first_number + k == self._traced_beat else None,
                 family=families[k],
             )
             for k, trace in enumerate(traces)

@@ -10,7 +10,7 @@ from eventsim.errors import EventsimError, EventsimWarning
 from eventsim.params.formats import Layer
 from sim_tb.expected.findings import Findings
 from sim_tb.jobs.plans import Plan
-from sim_tb.simulators.runner import Simulator
+from sim_tb.simulators.runner import SimulatorName
 
 WaveformBeats = range | Literal["auto", "mismatch"]
 _ROWS_EACH_SIDE = 6
@@ -19,9 +19,9 @@ _ROWS_EACH_SIDE = 6
 def spikes_around(findings: Findings) -> list[dict[str, Any]]:
     """The spikes just before and after the first that differs, and which side has each."""
     first = findings.mismatches[0] if findings.mismatches else None
-    if first is None or first.layer is None or findings.exhibit is None:
+    if first is None or first.layer is None or findings.raster is None:
         return []
-    beat, rtl_trace = findings.exhibit
+    beat, rtl_trace = findings.raster
     golden, rtl = (_as_set(trace) for trace in (beat.trace, rtl_trace))
     spikes = sorted(golden | rtl)
     place = spikes.index((first.tick, Layer[first.layer.upper()], first.neuron))
@@ -32,7 +32,7 @@ def spikes_around(findings: Findings) -> list[dict[str, Any]]:
     ]
 
 
-def _as_set(trace: np.ndarray | None) -> set[tuple[Any, ...]]:
+def _as_set(trace: np.ndarray | None) -> set[tuple]:
     return set() if trace is None else set(map(tuple, trace.tolist()))
 
 
@@ -51,7 +51,7 @@ def write_waveform(
     beats: range,
     findings: Findings,
     sources: list[Path],
-    simulator: Simulator,
+    simulator: SimulatorName,
 ) -> Path | None:
     """Play again up to the end of `beats`."""
     try:

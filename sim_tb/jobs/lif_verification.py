@@ -19,11 +19,11 @@ from hdl.export import LIF_MODULE, write_lif_verilog
 from hdl.registers.definition import weight_blocks
 from sim_tb.blocks.lif_files import EPISODES_NAME, OBSERVED_NAME
 from sim_tb.expected.findings import first_difference, in_order
-from sim_tb.simulators.runner import BenchFailed, Simulator, simulate
+from sim_tb.simulators.runner import BenchFailed, SimulatorName, simulate
 from sim_tb.simulators.sources import verilog_in
 
 #: Clocks allowed for each word and each cycle of work, before the core is taken to hang.
-_PATIENCE = 20
+_TIMEOUT_FACTOR = 20
 
 
 def verify_lif(
@@ -31,7 +31,7 @@ def verify_lif(
     episodes: Iterable[ArrayLike],
     *,
     learn: bool = False,
-    simulator: Simulator = "verilator",
+    simulator: SimulatorName = "verilator",
     rtl: str | Path | None = None,
 ) -> list[str]:
     """Show each episode's (tick, input) rows to the Verilog and to a copy of `layer`.
@@ -88,7 +88,7 @@ def _predict(layer: LifLayer, episodes: Iterable[ArrayLike], learn: bool) -> lis
             "spikes": trace[is_input, ::2].tolist(),
             "dropout_key": dropout_key,
             "reads_weights": learn or not expected,
-            "patience": _PATIENCE * (cycles + len(trace) + weights.size + _PATIENCE),
+            "timeout": _TIMEOUT_FACTOR * (cycles + len(trace) + weights.size + _TIMEOUT_FACTOR),
         }
         counts |= {"beats": 1, "cycles": cycles}
         expected.append(

@@ -19,7 +19,7 @@ from eventsim.recording.recording import has_beats
 from eventsim.score.energy import EnergyModel
 from hdl.export import write_verilog
 from sim_tb.jobs.verification import DEFAULT_BEATS, Verification, check_beat_count, verify
-from sim_tb.simulators.runner import Simulator, check_installed
+from sim_tb.simulators.runner import SimulatorName, check_installed
 from sim_tb.simulators.warming import warm_up
 
 
@@ -54,7 +54,7 @@ def run(
     seed: int = 0,
     peaks: Peaks | None = None,
     beats: int = DEFAULT_BEATS,
-    simulator: Simulator = "verilator",
+    simulator: SimulatorName = "verilator",
     energy: EnergyModel | None = None,
     progress: Progress = quiet,
 ) -> Run:

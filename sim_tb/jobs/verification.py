@@ -26,7 +26,7 @@ from sim_tb.expected.recording_script import recording_script
 from sim_tb.expected.stimulus import first_beats, raw_stimulus
 from sim_tb.jobs.debugging import WaveformBeats, beats_to_record, spikes_around, write_waveform
 from sim_tb.jobs.plans import ChipPlan, CorePlan, Plan
-from sim_tb.simulators.runner import Simulator
+from sim_tb.simulators.runner import SimulatorName
 from sim_tb.simulators.sources import is_for_asic, verilog_in
 from sim_tb.standalone.testbench import Target, make_testbench
 
@@ -41,7 +41,7 @@ class Verification:
 
     recording: Recording
     model: Model = field(repr=False)
-    simulator: Simulator
+    simulator: SimulatorName
     #: If one was asked for and written.
     waveform: Path | None
     top: str = "core"
@@ -94,8 +94,8 @@ class Verification:
         from eventsim.report.page import Comparison, write_classification_report
 
         exhibit = None
-        if self._findings.exhibit:
-            beat, rtl = self._findings.exhibit
+        if self._findings.raster:
+            beat, rtl = self._findings.raster
             assert beat.trace is not None
             # The raster is of the encoder's ticks, and the family layer has others.
             golden, rtl = (trace[trace[:, 1] < len(NETWORK_LAYERS)] for trace in (beat.trace, rtl))
@@ -116,7 +116,7 @@ def verify(
     *,
     beats: int = DEFAULT_BEATS,
     learn: bool = False,
-    simulator: Simulator = "verilator",
+    simulator: SimulatorName = "verilator",
     rtl: str | Path | None = None,
     waveform: str | Path | None = None,
     peaks: Peaks | None = None,

@@ -3,9 +3,9 @@
 import logging
 import os
 from multiprocessing.connection import Connection
-from typing import Any
 
 import cocotb
+from cocotb.handle import HierarchyObject
 from cocotb.triggers import Timer
 from cocotbext.uart import UartSink, UartSource
 
@@ -15,7 +15,7 @@ _BAUD = 10**9 // (CLOCK_PERIOD_NS * DIVISOR)
 
 
 @cocotb.test()
-async def serves_the_port(line: Any) -> None:
+async def serves_the_port(line: HierarchyObject) -> None:
     """Time passes only while the host waits to read, so a busy machine causes no timeout."""
     # Opened without waiting, in case the host has gone already.
     requests = Connection(os.open(REQUESTS_NAME, os.O_RDONLY | os.O_NONBLOCK), writable=False)
@@ -26,16 +26,16 @@ async def serves_the_port(line: Any) -> None:
     source, sink = UartSource(line.rx, _BAUD), UartSink(line.tx, _BAUD)
     while True:
         try:
-            written, expected, size, patience_clocks = requests.recv()
+            written, expected, size, timeout_clocks = requests.recv()
         except EOFError:
             return
         if written:
             source.write_nowait(written)
             await source.wait()
-        heard = b""
-        while not heard.endswith(expected) and len(heard) < size:
-            await sink.wait(patience_clocks * CLOCK_PERIOD_NS, "ns")
+        received = b""
+        while not received.endswith(expected) and len(received) < size:
+            await sink.wait(timeout_clocks * CLOCK_PERIOD_NS, "ns")
             if sink.empty():
                 break
-            heard += sink.read_nowait(1)
-        replies.send_bytes(heard)
+            received += sink.read_nowait(1)
+        replies.send_bytes(received)

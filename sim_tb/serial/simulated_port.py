@@ -15,7 +15,7 @@ from eventsim.timing import worst_cycles
 from hdl.chip.protocol import MAX_BODY_WORDS
 from hdl.detector import MAX_CYCLES_A_SAMPLE
 from hdl.export import write_verilog
-from sim_tb.simulators.runner import Simulator, check_installed, simulate
+from sim_tb.simulators.runner import SimulatorName, check_installed, simulate
 
 _HARNESS = Path(__file__).with_name("serial_line.v")
 _POLL_S = 0.2
@@ -26,7 +26,7 @@ _CLOCKS_A_SAMPLE = 64
 class SimulatedPort:
     """A `Port` to the UART top for `model`, which runs under cocotb until `close`."""
 
-    def __init__(self, model: Model, simulator: Simulator = "verilator") -> None:
+    def __init__(self, model: Model, simulator: SimulatorName = "verilator") -> None:
         check_posix("The simulated chip", "mkfifo", "a named pipe (FIFO)")
         if not (find_spec("cocotbext") and find_spec("cocotbext.uart")):
             raise EventsimError(
@@ -38,7 +38,7 @@ class SimulatedPort:
         self._unsent = b""
         # One request may teach a beat, and then find and classify the next.
         feeding = MAX_CYCLES_A_SAMPLE + MAX_BODY_WORDS * _CLOCKS_A_SAMPLE
-        self._patience_clocks = feeding + 2 * worst_cycles(model.params)
+        self._timeout_clocks = feeding + 2 * worst_cycles(model.params)
         with ExitStack() as stack:
             folder = Path(stack.enter_context(TemporaryDirectory(prefix="eventsim-")))
             verilog = write_verilog(folder, model, top="uart")[0]
@@ -62,7 +62,7 @@ class SimulatedPort:
         self._unsent += data
 
     def read_until(self, expected: bytes, size: int) -> bytes:
-        self._requests.send((self._unsent, expected, size, self._patience_clocks))
+        self._requests.send((self._unsent, expected, size, self._timeout_clocks))
         self._unsent = b""
         while not self._replies.poll(_POLL_S):
             if self._running.done():

@@ -17,7 +17,7 @@ from sim_tb.simulators import icarus, verilator
 from sim_tb.simulators.builds import Design
 from sim_tb.simulators.sources import is_for_asic
 
-Simulator = Literal["verilator", "icarus"]
+SimulatorName = Literal["verilator", "icarus"]
 
 LOG_NAME = "simulation.log"
 _RESULTS_NAME = "results.xml"
@@ -29,7 +29,7 @@ class BenchFailed(Exception):
     """The design was built, but a cocotb test failed or none ran."""
 
 
-def check_installed(simulator: Simulator) -> None:
+def check_installed(simulator: SimulatorName) -> None:
     """Lets a long job fail at its start."""
     if simulator not in _SIMULATORS:
         raise EventsimError(f"There is no simulator {simulator!r}. Choose verilator or icarus.")
@@ -41,7 +41,7 @@ def simulate(
     *,
     top: str,
     test_module: str,
-    simulator: Simulator,
+    simulator: SimulatorName,
     workdir: Path,
     env: Mapping[str, str] = {},
     testcase: str | None = None,
@@ -87,7 +87,7 @@ def simulate(
 
 
 def _cocotb_environment(
-    top: str, test_module: str, testcase: str | None, simulator: Simulator
+    top: str, test_module: str, testcase: str | None, simulator: SimulatorName
 ) -> dict[str, str]:
     libpython = os.environ.get("LIBPYTHON_LOC") or find_libpython()
     if not libpython:

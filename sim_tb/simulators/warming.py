@@ -8,10 +8,10 @@ from threading import Thread
 
 from eventsim.errors import EventsimError
 from sim_tb.simulators import verilator
-from sim_tb.simulators.runner import Simulator
+from sim_tb.simulators.runner import SimulatorName
 
 
-def warm_up(simulator: Simulator) -> Callable[[], None]:
+def warm_up(simulator: SimulatorName) -> Callable[[], None]:
     """Returns a function that waits for Yosys, which would otherwise compile itself twice.
 
     Verilator's builds take locks, and so need no such wait.

@@ -17,7 +17,7 @@ from eventsim.progress import Progress, quiet
 from hdl.package.project import TESTBENCH_NAME
 from hdl.registers.definition import ALL_REGISTERS, COUNTERS, LAYOUT
 from sim_tb.expected.findings import COUNTS, Findings, Mismatch
-from sim_tb.simulators.runner import LOG_NAME, BenchFailed, Simulator, simulate
+from sim_tb.simulators.runner import LOG_NAME, BenchFailed, SimulatorName, simulate
 from sim_tb.simulators.verilator import TRACING
 from sim_tb.standalone.testbench import WAVEFORM_NAME, Testbench
 from sim_tb.standalone.vectors import Kind, Step
@@ -39,7 +39,10 @@ _POLL_S = 0.2
 
 
 def run_testbench(
-    testbench: Testbench, sources: Sequence[Path], simulator: Simulator, progress: Progress = quiet
+    testbench: Testbench,
+    sources: Sequence[Path],
+    simulator: SimulatorName,
+    progress: Progress = quiet,
 ) -> Findings:
     """The testbench stops at the first mismatch."""
     log = _simulate(testbench, sources, simulator, progress)
@@ -62,7 +65,11 @@ def run_testbench(
 
 
 def record_waveform(
-    target: Path, testbench: Testbench, beats: range, sources: Sequence[Path], simulator: Simulator
+    target: Path,
+    testbench: Testbench,
+    beats: range,
+    sources: Sequence[Path],
+    simulator: SimulatorName,
 ) -> None:
     """Play up to the end of `beats`, which count on through the stages."""
     ends = [place for place, step in enumerate(testbench.steps, 1) if step.kind == Kind.TAKE]
@@ -74,7 +81,7 @@ def record_waveform(
 def _simulate(
     testbench: Testbench,
     sources: Sequence[Path],
-    simulator: Simulator,
+    simulator: SimulatorName,
     progress: Progress,
     waveform: tuple[Path, int] | None = None,
 ) -> str:

@@ -1,7 +1,7 @@
 """A script as the vectors that the Verilog testbench plays."""
 
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import NamedTuple, SupportsInt
 
 import numpy as np
 
@@ -12,14 +12,14 @@ from sim_tb.expected.script import Beat, Read, Script, Write
 from sim_tb.expected.stimulus import RawStimulus
 
 #: A design that takes this many times longer than it should has hung.
-_PATIENCE = 4
+_TIMEOUT_FACTOR = 4
 #: The counters that a label moves, some time after the result.
 _TAUGHT = 2
 
 
 class Kind(IntEnum):
     END = 0
-    PATIENCE = 1
+    TIMEOUT = 1
     WRITE = 2
     READ = 3
     SEND = 4
@@ -30,7 +30,7 @@ class Kind(IntEnum):
 
 MEANINGS = {
     Kind.END: "All has passed.",
-    Kind.PATIENCE: "CLOCKS: fail after so long without progress.",
+    Kind.TIMEOUT: "CLOCKS: fail after so long without progress.",
     Kind.WRITE: "ADDRESS COUNT WORD...",
     Kind.READ: "ADDRESS COUNT WORD...: these must be read.",
     Kind.SEND: "COUNT: begin to send so many samples, or to the core the words that follow.",
@@ -52,10 +52,10 @@ def steps_of(script: Script, stimulus: RawStimulus, top: str, families: bool) ->
     """`script` shows all the beats of `stimulus` in a row, once or more often."""
     beats = [step for step in script.steps if isinstance(step, Beat)]
     quiet = max(beat.cycles for beat in beats) + (0 if top == "core" else MAX_CYCLES_A_SAMPLE)
-    steps = [Step(Kind.PATIENCE, [_PATIENCE * quiet])]
+    steps = [Step(Kind.TIMEOUT, [_TIMEOUT_FACTOR * quiet])]
     totals, beat = np.zeros(len(regs.COUNTERS), np.int64), None
 
-    def add(kind: Kind, *numbers: Any, read: Read | None = None) -> None:
+    def add(kind: Kind, *numbers: SupportsInt, read: Read | None = None) -> None:
         words = [int(number) % (1 << regs.WORD_BITS) for number in numbers]
         steps.append(Step(kind, words, beat, read))
 

@@ -11,15 +11,15 @@ from hdl.asic.rtl.conversion import asic_verilog
 from hdl.core.core import Core
 from hdl.export import CORE_MODULE
 from hdl.verilog import to_verilog
-from sim_tb.checks.cases.collisions import with_harsh_memories
+from sim_tb.checks.cases.collisions import with_collision_faults
 from sim_tb.checks.cases.corners import CORNERS
-from sim_tb.checks.cases.randomizer import Dice
+from sim_tb.checks.cases.randomizer import Randomizer
 from sim_tb.checks.cases.scenario import Scenario
 from sim_tb.checks.cases.walk import random_scenario
 from sim_tb.core.playing import play
 from sim_tb.expected.findings import Findings
 from sim_tb.expected.script_writer import ScriptWriter
-from sim_tb.simulators.runner import Simulator
+from sim_tb.simulators.runner import SimulatorName
 
 #: Icarus simulates about this many clocks in the time that Verilator takes to build.
 _ICARUS_CLOCKS = 70_000
@@ -41,29 +41,29 @@ class Case:
 
     @cached_property
     def scenario(self) -> Scenario:
-        dice = Dice(f"{self.seed} {self.name}")
+        rng = Randomizer(f"{self.seed} {self.name}")
         if self.name in CORNERS:
-            return CORNERS[self.name](dice)
-        return random_scenario(dice, int(self.name))
+            return CORNERS[self.name](rng)
+        return random_scenario(rng, int(self.name))
 
     @property
-    def quicker_simulator(self) -> Simulator:
+    def quicker_simulator(self) -> SimulatorName:
         return "icarus" if self.scenario.clocks <= _ICARUS_CLOCKS else "verilator"
 
-    def command(self, simulator: Simulator) -> str:
+    def command(self, simulator: SimulatorName) -> str:
         command = f"eventsim check random --seed {self.seed} --case {self.name} --sim {simulator}"
         return command if self.target == "fpga" else f"{command} --target {self.target}"
 
-    def play(self, simulator: Simulator) -> Findings:
+    def play(self, simulator: SimulatorName) -> Findings:
         with TemporaryDirectory(prefix="eventsim-") as scratch:
             if self.target == "asic":
                 return _play_to_asic(self.scenario, Path(scratch), simulator)
             source = write_core(self.scenario, Path(scratch))
-            source.write_text(with_harsh_memories(source.read_text()))
+            source.write_text(with_collision_faults(source.read_text()))
             return play(self.scenario.script, [source], simulator, stop_at_first=True)
 
 
-def _play_to_asic(scenario: Scenario, folder: Path, simulator: Simulator) -> Findings:
+def _play_to_asic(scenario: Scenario, folder: Path, simulator: SimulatorName) -> Findings:
     """It is first given the weights that the script expects it to hold."""
     verilog = asic_verilog(core_of(scenario), CORE_MODULE)
     files = {folder / name: text for name, text in verilog.items()}

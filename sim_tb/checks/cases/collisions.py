@@ -13,7 +13,7 @@ _MEMORY = re.compile(
 )
 
 
-def with_harsh_memories(verilog: str) -> str:
+def with_collision_faults(verilog: str) -> str:
     """Each memory that lets Yosys ignore such collisions gives the wrong word in one."""
 
     def spoil(memory: re.Match[str]) -> str:

@@ -1,4 +1,4 @@
-"""Directed corners: what random cases seldom reach. Each is a function from dice to a scenario."""
+"""Directed corners: what random cases seldom reach. Each makes a scenario from a randomizer."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -19,7 +19,7 @@ from eventsim.params.network import MAX_TICKS, Parameters
 from eventsim.params.profiles import PROFILES
 from hdl.registers.definition import WORD_BITS
 from sim_tb.checks.cases.networks import COUNTER_BITS, NETWORKS
-from sim_tb.checks.cases.randomizer import Dice
+from sim_tb.checks.cases.randomizer import Randomizer
 from sim_tb.checks.cases.scenario import CLOCKS_A_BUS_WORD, Scenario
 from sim_tb.checks.cases.walk import walk
 from sim_tb.expected.script import Pace
@@ -54,26 +54,26 @@ def _every_stage(scenario: Scenario, level: int | None = None, beats: int = 1) -
     for stage in Stage:
         scenario.enter(stage, bypass=True)
         for _ in range(beats):
-            scenario.show(levels, scenario.dice.randrange(scenario.params.output.classes))
+            scenario.show(levels, scenario.rng.randrange(scenario.params.output.classes))
     scenario.check_weights()
     return scenario
 
 
-def silence(dice: Dice) -> Scenario:
+def silence(rng: Randomizer) -> Scenario:
     """No spikes at all, so every class ties."""
     params = _small({"encoder.process": "poisson", "gaussian": Gaussian().to_dict()})
-    return _every_stage(Scenario(dice, params), level=0)
+    return _every_stage(Scenario(rng, params), level=0)
 
 
-def storm(dice: Dice) -> Scenario:
+def storm(rng: Randomizer) -> Scenario:
     """Every cell and neuron fires on every tick: the queues fill, and potentials saturate."""
     changes = {"ticks": 3, "encoder.bias_rate": 1, "hidden.neurons": 2}
     changes |= {"hidden.inhibition.dropout": 0, "hidden.inhibition.initial_weight": 1}
     params = _small(changes | _both_layers(threshold=100, reset="subtract"))
-    return _every_stage(Scenario(dice, params, _filled(params, 1)), level=3)
+    return _every_stage(Scenario(rng, params, _filled(params, 1)), level=3)
 
 
-def saturation(dice: Dice) -> Scenario:
+def saturation(rng: Randomizer) -> Scenario:
     """Rates so large that each rule drives weights into both ends of their range."""
     rates = ["hidden.stdp.a_plus", "hidden.inhibition.b_minus", "hidden.inhibition.b_plus"]
     rates += [f"output.a_{why}_{way}" for why in ("reward", "punish") for way in ("plus", "minus")]
@@ -81,7 +81,7 @@ def saturation(dice: Dice) -> Scenario:
     changes |= {"hidden.inhibition.lambda_ticks": 0, "hidden.inhibition.dropout": 0}
     changes |= {"hidden.inhibition.strength_shift": 0, "ticks": 12, "encoder.process": "poisson"}
     params = _small(changes | {"gaussian": {"alpha": 4, "target_spikes": 2}})
-    scenario = Scenario(dice, params, dice.weights(params)._replace(beta=np.array([64000] * 2)))
+    scenario = Scenario(rng, params, rng.weights(params)._replace(beta=np.array([64000] * 2)))
     _every_stage_but_gain(scenario)
     scenario.enter(Stage.GAIN, bypass=True)
     for level in (0, 3):
@@ -93,13 +93,13 @@ def _every_stage_but_gain(scenario: Scenario) -> None:
     for stage in (Stage.STDP, Stage.REWARD):
         scenario.enter(stage, bypass=True)
         for label in range(scenario.params.output.classes):
-            scenario.show(scenario.dice.array(3, (scenario.params.cells,)), label)
+            scenario.show(scenario.rng.array(3, (scenario.params.cells,)), label)
 
 
-def ties(dice: Dice) -> Scenario:
+def ties(rng: Randomizer) -> Scenario:
     """Classes with equal weights, first all of them and then the last two."""
     params = _small({"output.classes": 5, "output.margin": 1, "output.taught": "rivals"})
-    scenario = Scenario(dice, params, _filled(params, 0.5))
+    scenario = Scenario(rng, params, _filled(params, 0.5))
     for weakened in (0, 3):
         for label in (0, 3, 4):
             weights = _filled(params, 0.5)
@@ -110,41 +110,41 @@ def ties(dice: Dice) -> Scenario:
     return scenario
 
 
-def overflow(dice: Dice) -> Scenario:
+def overflow(rng: Randomizer) -> Scenario:
     """Counters of three bits, all of which wrap."""
-    return _every_stage(Scenario(dice, _small({"hidden.neurons": 1}), counter_bits=3), beats=3)
+    return _every_stage(Scenario(rng, _small({"hidden.neurons": 1}), counter_bits=3), beats=3)
 
 
-def least(dice: Dice) -> Scenario:
+def least(rng: Randomizer) -> Scenario:
     """One neuron a window, one class, one tick, and weights and levels of one bit."""
     changes = {"ticks": 1, "hidden.neurons": 1, "output.classes": 1, "front_end.level_bits": 1}
     changes |= {"encoder.level_rate": 1} | _both_layers(efficacy_bits=1, fraction_bits=0)
     params = _small(changes | _both_layers(threshold=1))
     # Half of all random one-bit weights are 0, and could leave the one output neuron silent.
-    scenario = Scenario(dice, params, _filled(params, 1))
+    scenario = Scenario(rng, params, _filled(params, 1))
     scenario.enter(Stage.INFER, bypass=True)
     scenario.show(np.ones(params.cells, dtype=int))
-    scenario.load(dice.weights(params))
+    scenario.load(rng.weights(params))
     return _every_stage(scenario, beats=2)
 
 
-def greatest(dice: Dice) -> Scenario:
+def greatest(rng: Randomizer) -> Scenario:
     """The most ticks, and the widest weights, levels and potentials."""
     changes = {"encoder.process": "poisson", "encoder.level_rate": 0.001, "output.classes": 5}
     changes |= {"ticks": MAX_TICKS, "front_end.level_bits": 8, "output.max_pairings": 255}
     neuron = _both_layers(efficacy_bits=12, fraction_bits=4, threshold=16384, tau_ticks=200)
-    return _every_stage(Scenario(dice, _small(changes | neuron)), beats=2)
+    return _every_stage(Scenario(rng, _small(changes | neuron)), beats=2)
 
 
-def largest(dice: Dice) -> Scenario:
+def largest(rng: Randomizer) -> Scenario:
     """Nearly all the synapses that the bus can address."""
-    return _every_stage(Scenario(dice, _small({"hidden.neurons": 152})))
+    return _every_stage(Scenario(rng, _small({"hidden.neurons": 152})))
 
 
-def resets(dice: Dice) -> Scenario:
+def resets(rng: Randomizer) -> Scenario:
     """A reset in each part of a beat, in each kind of learning, and at each clock of a write."""
     params = _small({"hidden.neurons": 2, "gaussian": {}, "output.taught": "rivals"})
-    scenario = Scenario(dice, params, dice.weights(params)._replace(beta=np.array([65535] * 2)))
+    scenario = Scenario(rng, params, rng.weights(params)._replace(beta=np.array([65535] * 2)))
     moments = [(Stage.INFER, 0.05), (Stage.GAIN, 0.7), (Stage.STDP, 0.7), (Stage.REWARD, 0.97)]
     for stage, share in moments:
         scenario.enter(stage, bypass=True)
@@ -161,18 +161,18 @@ def resets(dice: Dice) -> Scenario:
     return scenario
 
 
-def no_hidden(dice: Dice) -> Scenario:
+def no_hidden(rng: Randomizer) -> Scenario:
     """The Gaussian layer feeds the output layer."""
     params = _small({"hidden.neurons": 0, "gaussian": {}, "output.taught": "winner"})
-    scenario = Scenario(dice, params, dice.weights(params)._replace(beta=np.array([65535] * 2)))
+    scenario = Scenario(rng, params, rng.weights(params)._replace(beta=np.array([65535] * 2)))
     return _every_stage(scenario, beats=2)
 
 
-def families(dice: Dice) -> Scenario:
+def families(rng: Randomizer) -> Scenario:
     """Two neurons for three shapes, one of them as steep as samples can be; then extreme words."""
     front_end = Families(neurons=2, ask_at=(2,), above=Thresholds(named_v=(1,)), bias_cells=1)
     params = replace(_small({"hidden.neurons": 0}), front_end=front_end)
-    scenario, samples = Scenario(dice, params), np.arange(front_end.samples)
+    scenario, samples = Scenario(rng, params), np.arange(front_end.samples)
     pulse = 400 * (abs(samples - samples.size // 3) < 2)
     steep = np.where(samples // 4 % 2, MISSING + 1, -MISSING - 1)
     scenario.enter(Stage.REWARD, bypass=False)
@@ -196,8 +196,8 @@ def families(dice: Dice) -> Scenario:
     return scenario
 
 
-def _long_walk(params: Parameters, counter_bits: int, dice: Dice) -> Scenario:
-    scenario = Scenario(dice, params, counter_bits=counter_bits)
+def _long_walk(params: Parameters, counter_bits: int, rng: Randomizer) -> Scenario:
+    scenario = Scenario(rng, params, counter_bits=counter_bits)
     walk(scenario, _LONG_CLOCKS)
     scenario.misuse_bus(thoroughly=True)
     scenario.check_weights()
@@ -209,7 +209,7 @@ _DIRECTED = (
     *(silence, storm, saturation, ties, overflow, least, resets, greatest, largest),
     *(no_hidden, families),
 )
-CORNERS: dict[str, Callable[[Dice], Scenario]] = {
+CORNERS: dict[str, Callable[[Randomizer], Scenario]] = {
     **{corner.__name__: corner for corner in _DIRECTED},
     **{name: partial(_long_walk, params, WORD_BITS) for name, params in PROFILES.items()},
     **{name: partial(_long_walk, params, COUNTER_BITS) for name, params in NETWORKS.items()},

@@ -27,7 +27,7 @@ _MOST_ITEMS = 4
 _FINEST = 1 << 16
 
 
-class Dice(random.Random):
+class Randomizer(random.Random):
     def one_of(self, *options: Option) -> Option:
         return self.choice(options)
 

@@ -15,7 +15,7 @@ from eventsim.spikes.monitor import WEIGHT_UPDATES
 from eventsim.spikes.network import Control
 from eventsim.spikes.simulator import Simulator
 from hdl.registers import definition as regs
-from sim_tb.checks.cases.randomizer import Dice
+from sim_tb.checks.cases.randomizer import Randomizer
 from sim_tb.expected.script import Beat, Pace, Read, Reset, Write
 from sim_tb.expected.script_writer import ScriptWriter
 
@@ -45,13 +45,13 @@ class Scenario:
 
     def __init__(
         self,
-        dice: Dice,
+        rng: Randomizer,
         params: Parameters,
         initial: Weights | None = None,
         counter_bits: int = regs.WORD_BITS,
     ) -> None:
-        self.dice, self.params = dice, params
-        self.initial = initial or dice.weights(params)
+        self.rng, self.params = rng, params
+        self.initial = initial or rng.weights(params)
         self.shown: list[Shown] = []
         self._writer = ScriptWriter(params, self.initial, counter_bits=counter_bits)
         self.script = self._writer.script
@@ -70,14 +70,14 @@ class Scenario:
         return self._clocks
 
     def pace(self, pace: Pace | None = None) -> None:
-        one_of = self.dice.one_of
+        one_of = self.rng.one_of
         drawn = Pace(one_of(0, 0.1, 0.3, 0.6), one_of(0, 0.5, 0.95), one_of(0, 0.02, 0.3, 1))
         self._writer.add(pace or drawn)
 
     def enter(self, stage: Stage, *, bypass: bool) -> None:
-        dice = self.dice
-        keys = [dice.one_of(0, RANDOM_MASK, *dice.sample(range(RANDOM_MASK), 4)) for _ in range(2)]
-        slowdowns = [dice.one_of(0, dice.randint(0, MAX_SLOWDOWN)) for _ in range(2)]
+        rng = self.rng
+        keys = [rng.one_of(0, RANDOM_MASK, *rng.sample(range(RANDOM_MASK), 4)) for _ in range(2)]
+        slowdowns = [rng.one_of(0, rng.randint(0, MAX_SLOWDOWN)) for _ in range(2)]
         self._stage, self._bypass = stage, bypass
         self._writer.control(Control(stage, *keys, *slowdowns), bypass=bypass)
 
@@ -92,15 +92,15 @@ class Scenario:
         if families is not None:
             self._writer.expect(regs.FAMILY, beat.family)
             # Reading the families takes half as long as a beat, and a wrong word soon shows anyway.
-            if self.dice.chance(_READ_SHARE):
+            if self.rng.chance(_READ_SHARE):
                 self._writer.check_families()
 
     def straddle_margin(self) -> None:
         """Two lessons: the last lead that R-STDP still widens, and the first that it does not."""
-        dice, params = self.dice, self.params
-        levels, label = dice.levels(params), dice.randrange(params.output.classes)
+        rng, params = self.rng, self.params
+        levels, label = rng.levels(params), rng.randrange(params.output.classes)
         control, form = Control(Stage.REWARD, self._writer.key), params.output.neuron
-        alike = dice.array(form.weight_max // 2, (params.output_inputs, 1))
+        alike = rng.array(form.weight_max // 2, (params.output_inputs, 1))
 
         def favouring(steps: int) -> Weights:
             output = alike.repeat(params.output.classes, axis=1)
@@ -109,8 +109,8 @@ class Scenario:
             return self._writer.weights._replace(output=output)
 
         def is_clear(steps: int) -> bool:
-            simulator = Simulator(params, favouring(steps))
-            counts = simulator.run(levels[None], control, np.array([label])).counts
+            golden = Simulator(params, favouring(steps))
+            counts = golden.run(levels[None], control, np.array([label])).counts
             return not counts[0, WEIGHT_UPDATES].any()
 
         first = bisect(range(params.output_inputs << form.efficacy_bits), False, key=is_clear)
@@ -123,19 +123,19 @@ class Scenario:
 
     def load_lopsided_outputs(self) -> None:
         """Left to chance, all classes would fire about as often as each other."""
-        output = self.dice.weights(self.params).output
-        shifts = [self.dice.one_of(0, 0, 1, 2) for _ in range(self.params.output.classes)]
+        output = self.rng.weights(self.params).output
+        shifts = [self.rng.one_of(0, 0, 1, 2) for _ in range(self.params.output.classes)]
         self.load(self._writer.weights._replace(output=output >> shifts), only=("output",))
 
     def load(self, weights: Weights | None = None, only: tuple[str, ...] = Weights._fields) -> None:
-        self._writer.load_weights(weights or self.dice.weights(self.params), only=only)
+        self._writer.load_weights(weights or self.rng.weights(self.params), only=only)
 
     def load_families(self, memory: FamilyMemory | None = None) -> None:
         assert isinstance(self.params.front_end, Families)
-        self._writer.load_families(memory or self.dice.families(self.params.front_end))
+        self._writer.load_families(memory or self.rng.families(self.params.front_end))
 
     def name_family(self) -> None:
-        self._writer.name_family(self.dice.randrange(len(CLASSES)))
+        self._writer.name_family(self.rng.randrange(len(CLASSES)))
 
     def check_weights(self) -> None:
         self._writer.check_weights()
@@ -157,7 +157,7 @@ class Scenario:
     def read_registers_back(self) -> None:
         """Bits that a register lacks are dropped."""
         registers = [register for register in regs.REGISTERS if register.access == "rw"]
-        words = {register: self.dice.getrandbits(regs.WORD_BITS) for register in registers}
+        words = {register: self.rng.getrandbits(regs.WORD_BITS) for register in registers}
         for register, word in words.items():
             self._writer.write(register, word)
         for register, word in words.items():
@@ -168,7 +168,7 @@ class Scenario:
 
     def misuse_bus(self, *, thoroughly: bool = False) -> None:
         """Each access must be refused. The steps that follow show that it changed nothing."""
-        dice = self.dice
+        rng = self.rng
         blocks = self._on_bus
         near = [register.address for register in self._registers] + [b.address for b in blocks]
         addresses = [
@@ -176,24 +176,24 @@ class Scenario:
             *(
                 address ^ 1 << bit
                 for bit in range(regs.ADDRESS_BITS)
-                for address in (near if thoroughly else [dice.choice(near)])
+                for address in (near if thoroughly else [rng.choice(near)])
             ),
             *near,
         ]
         for address in (address % (1 << regs.ADDRESS_BITS) for address in addresses):
             access = self._access(address)
             if "w" not in access:
-                word = dice.getrandbits(regs.WORD_BITS)
+                word = rng.getrandbits(regs.WORD_BITS)
                 self._writer.add(Write(address, np.array([word]), refused=True))
             if "r" not in access:
                 self._writer.add(Read("a refused word", address, (np.array(0),), refused=True))
 
     def reset_in_beat(self, share: float | None = None, levels: np.ndarray | None = None) -> None:
         """After that `share` of a beat's clocks. Weights that no rule was changing must stay."""
-        before, dice = self._writer.weights.copy(), self.dice
-        beat = self._predict(levels, dice.randrange(self.params.output.classes))
+        before, rng = self._writer.weights.copy(), self.rng
+        beat = self._predict(levels, rng.randrange(self.params.output.classes))
         after = self._writer.weights.copy()
-        clocks = beat.cycles * (dice.uniform(0, 1.1) if share is None else share)
+        clocks = beat.cycles * (rng.uniform(0, 1.1) if share is None else share)
         self._reset(Reset(beat, round(clocks)))
         unknown = _REWRITTEN.get(beat.stage, ())
         known = tuple(name for name in Weights._fields if name not in unknown)
@@ -203,12 +203,12 @@ class Scenario:
 
     def reset_in_load(self, name: str | None = None, clocks: int | None = None) -> None:
         """Each weight must be left old or new."""
-        block = self.dice.choice([block for block in self._blocks if name in (None, block.name)])
+        block = self.rng.choice([block for block in self._blocks if name in (None, block.name)])
         old = self._writer.weights.copy()
-        words = getattr(self.dice.weights(self.params), block.name)
+        words = getattr(self.rng.weights(self.params), block.name)
         new = old._replace(**{block.name: words})
         if clocks is None:
-            clocks = self.dice.randrange(block.words * CLOCKS_A_BUS_WORD)
+            clocks = self.rng.randrange(block.words * CLOCKS_A_BUS_WORD)
         self._reset(Reset(Write(block.address, words.ravel()), clocks))
         self._writer.check_weights(new, only=(block.name,))
         self._writer.load_weights(new, only=(block.name,))
@@ -223,40 +223,38 @@ class Scenario:
 
     def _forget(self) -> None:
         self._stage, self._bypass = Stage.INFER, False
-        self._usual_rr = self.dice.randint(100, 600)
-        self._usual_samples = self.dice.samples(self.params.front_end.samples)
+        self._usual_rr = self.rng.randint(100, 600)
+        self._usual_samples = self.rng.samples(self.params.front_end.samples)
         if regs.has_families(self.params):
-            self._shapes = [self.dice.samples(len(self._usual_samples)) for _ in range(_SHAPES)]
+            self._shapes = [self.rng.samples(len(self._usual_samples)) for _ in range(_SHAPES)]
 
     def _predict(self, given: np.ndarray | None, label: int | None) -> Beat:
         """`given` is the beat's levels under bypass, and otherwise its words."""
-        dice, params = self.dice, self.params
+        rng, params = self.rng, self.params
         if self._bypass:
-            levels = dice.levels(params) if given is None else given
+            levels = rng.levels(params) if given is None else given
             bits = params.front_end.level_bits
-            words = levels | dice.array(RANDOM_MASK, levels.shape) << bits & (1 << SAMPLE_BITS) - 1
+            words = levels | rng.array(RANDOM_MASK, levels.shape) << bits & (1 << SAMPLE_BITS) - 1
         else:
             words = self._samples() if given is None else given
-        if label is None and self._stage == Stage.REWARD and dice.chance(_RIGHT_SHARE):
+        if label is None and self._stage == Stage.REWARD and rng.chance(_RIGHT_SHARE):
             label = self._writer.next_winner(words)
         elif label is None:
-            any_label = dice.randint(0, regs.NO_LABEL)
-            label = any_label if dice.chance(0.2) else dice.randrange(params.output.classes)
+            any_label = rng.randint(0, regs.NO_LABEL)
+            label = any_label if rng.chance(0.2) else rng.randrange(params.output.classes)
         return self._writer.predict(words[None], np.array([label]), len(self.shown))[0]
 
     def _samples(self) -> np.ndarray:
         """Most beats are near a usual one, as a front end with a memory expects."""
-        dice = self.dice
-        if regs.has_families(self.params) and dice.chance(_CHANGE_SHARE):
+        rng = self.rng
+        if regs.has_families(self.params) and rng.chance(_CHANGE_SHARE):
             # Families need shapes that come back, and runs that set in at once.
-            self._usual_samples = dice.choice(self._shapes)
-            self._usual_rr = dice.one_of(
-                self._usual_rr, dice.randint(60, 200), dice.randint(200, 600)
-            )
+            self._usual_samples = rng.choice(self._shapes)
+            self._usual_rr = rng.one_of(self._usual_rr, rng.randint(60, 200), rng.randint(200, 600))
         usual = self._usual_samples
-        other = dice.samples(len(usual))
-        samples = usual + ((other - usual) >> dice.one_of(0, 0, 2, 5, 8, RANDOM_BITS))
-        return np.concatenate([[dice.rr(self._usual_rr)], samples])
+        other = rng.samples(len(usual))
+        samples = usual + ((other - usual) >> rng.one_of(0, 0, 2, 5, 8, RANDOM_BITS))
+        return np.concatenate([[rng.rr(self._usual_rr)], samples])
 
     def _access(self, address: int) -> str:
         if any(0 <= address - block.address < block.words for block in self._on_bus):

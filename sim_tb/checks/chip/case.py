@@ -11,16 +11,16 @@ from tempfile import TemporaryDirectory
 from eventsim.errors import EventsimError
 from hdl.detector.finder import DECIMATIONS
 from hdl.verilog import to_verilog
-from sim_tb.checks.cases.collisions import with_harsh_memories
+from sim_tb.checks.cases.collisions import with_collision_faults
 from sim_tb.checks.cases.networks import SMALL_ADAPTIVE
-from sim_tb.checks.cases.randomizer import Dice
+from sim_tb.checks.cases.randomizer import Randomizer
 from sim_tb.checks.cases.walk import lively_parameters
 from sim_tb.checks.chip import bench
 from sim_tb.checks.chip.scenarios import ChipScenario, DetectorScenario
 from sim_tb.checks.chip.script import ChipScript, Top
 from sim_tb.expected.findings import FINDINGS_NAME, Findings
 from sim_tb.expected.script import SCRIPT_NAME
-from sim_tb.simulators.runner import BenchFailed, Simulator, simulate
+from sim_tb.simulators.runner import BenchFailed, SimulatorName, simulate
 from sim_tb.simulators.verilator import COUNTING_LINES
 
 #: The long walks, with their tops and their samples.
@@ -43,15 +43,15 @@ class ChipCase:
 
     @cached_property
     def scenario(self) -> ChipScenario | DetectorScenario:
-        dice, is_corner = Dice(f"{self.seed} {self.name}"), self.name in CHIP_CORNERS
+        rng, is_corner = Randomizer(f"{self.seed} {self.name}"), self.name in CHIP_CORNERS
         top = self.top
         samples = CHIP_CORNERS[self.name][1] if is_corner else _RANDOM_SAMPLES[top]
         if top != "detector":
-            params = SMALL_ADAPTIVE if is_corner else lively_parameters(dice, small=True)
-            return ChipScenario(dice, top, params, samples)
+            params = SMALL_ADAPTIVE if is_corner else lively_parameters(rng, small=True)
+            return ChipScenario(rng, top, params, samples)
         if is_corner:
-            return DetectorScenario(dice, max(DECIMATIONS), samples, self.name != top)
-        return DetectorScenario(dice, dice.choice(DECIMATIONS), samples, dice.chance(0.5))
+            return DetectorScenario(rng, max(DECIMATIONS), samples, self.name != top)
+        return DetectorScenario(rng, rng.choice(DECIMATIONS), samples, rng.chance(0.5))
 
     @property
     def top(self) -> Top:
@@ -68,10 +68,10 @@ class ChipCase:
         return f"eventsim_{self.top}"
 
     @property
-    def quicker_simulator(self) -> Simulator:
+    def quicker_simulator(self) -> SimulatorName:
         return "icarus" if self.name.startswith("detector-") else "verilator"
 
-    def command(self, simulator: Simulator) -> str:
+    def command(self, simulator: SimulatorName) -> str:
         return f"eventsim check random --seed {self.seed} --case {self.name} --sim {simulator}"
 
     def harness(self, source: Path) -> tuple[list[Path], dict[str, int]]:
@@ -84,14 +84,14 @@ class ChipCase:
         source.write_text(to_verilog(self.scenario.design(), self.module))
         return source
 
-    def play(self, simulator: Simulator) -> Findings:
+    def play(self, simulator: SimulatorName) -> Findings:
         with TemporaryDirectory(prefix="eventsim-") as scratch:
             source = self.write(Path(scratch))
-            source.write_text(with_harsh_memories(source.read_text()))
+            source.write_text(with_collision_faults(source.read_text()))
             return self.play_to(source, simulator)
 
     def play_to(
-        self, source: Path, simulator: Simulator, line_counts: Path | None = None
+        self, source: Path, simulator: SimulatorName, line_counts: Path | None = None
     ) -> Findings:
         """`line_counts` gets Verilator's coverage file."""
         folder, (around, defines) = source.parent, self.harness(source)

@@ -14,10 +14,10 @@ from hdl.chip.axi import AxiChip
 from hdl.chip.uart import UartChip
 from hdl.detector import MAX_CYCLES_A_SAMPLE, BeatFinder
 from hdl.registers import definition as regs
-from sim_tb.checks.cases.randomizer import Dice
+from sim_tb.checks.cases.randomizer import Randomizer
 from sim_tb.checks.cases.scenario import Scenario
-from sim_tb.checks.chip.script import ChipScript, ChipStep, Cut, Top
-from sim_tb.checks.chip.signals import Recorder
+from sim_tb.checks.chip.script import ChipScript, ChipStep, MidStreamReset, Top
+from sim_tb.checks.chip.signals import SignalGenerator
 from sim_tb.expected.script import Pace, Read, Reset, Write
 
 #: As on the ULX3S, and as uart.v has it.
@@ -27,12 +27,12 @@ _MOST_AT_ONCE, _STALLING = 8, 4
 _MOST_FED = 4000
 
 
-def _pace(dice: Dice, pesters: tuple[float, ...] = (0,)) -> Pace:
-    return Pace(dice.one_of(0, 0, 0.3, 0.8), dice.one_of(0, 0.5, 0.9), dice.choice(pesters))
+def _pace(rng: Randomizer, background: tuple[float, ...] = (0,)) -> Pace:
+    return Pace(rng.one_of(0, 0, 0.3, 0.8), rng.one_of(0, 0.5, 0.9), rng.choice(background))
 
 
-def _cut(dice: Dice, recorder: Recorder) -> Cut:
-    return Cut(recorder.draw(600), dice.one_of(dice.randint(1, 60), dice.randint(1, 9000)))
+def _cut(rng: Randomizer, generator: SignalGenerator) -> MidStreamReset:
+    return MidStreamReset(generator.draw(600), rng.one_of(rng.randint(1, 60), rng.randint(1, 9000)))
 
 
 class DetectorScenario:
@@ -40,22 +40,22 @@ class DetectorScenario:
 
     INNER_PARTS: tuple[str, ...] = ()
 
-    def __init__(self, dice: Dice, decimation: int, samples: int, buffered: bool) -> None:
+    def __init__(self, rng: Randomizer, decimation: int, samples: int, buffered: bool) -> None:
         self._decimation, self._buffered = decimation, buffered
         self.chip_script = ChipScript("detector", 0, _STALLING * MAX_CYCLES_A_SAMPLE, not buffered)
         self.points: Counter[str] = Counter()
         steps = self.chip_script.steps
         while samples > 0:
-            recorder = Recorder(dice, decimation, self.points)
+            generator = SignalGenerator(rng, decimation, self.points)
             # Many are short, for the first lap, and a few long enough for the peak's upper bits.
-            length = dice.one_of(*[900] * 8, *[2500] * 6, 9000, samples // 2 + 900)
-            length = dice.randint(LEARNING_SAMPLES, min(length, samples + LEARNING_SAMPLES))
+            length = rng.one_of(*[900] * 8, *[2500] * 6, 9000, samples // 2 + 900)
+            length = rng.randint(LEARNING_SAMPLES, min(length, samples + LEARNING_SAMPLES))
             samples -= length
             while length:
-                count = min(dice.randint(1, _MOST_FED), length)
-                steps += [_pace(dice), recorder.feed(count)]
+                count = min(rng.randint(1, _MOST_FED), length)
+                steps += [_pace(rng), generator.feed(count)]
                 length -= count
-            steps.append(_cut(dice, recorder))
+            steps.append(_cut(rng, generator))
 
     def design(self) -> wiring.Component:
         return BeatFinder(self._decimation, buffered=self._buffered)
@@ -67,10 +67,10 @@ class ChipScenario(Scenario):
     #: The submodules that have cases of their own.
     INNER_PARTS: tuple[str, ...] = ("core", "finder")
 
-    def __init__(self, dice: Dice, top: Top, params: Parameters, samples: int) -> None:
-        super().__init__(dice, params)
-        patience = _STALLING * MAX_CYCLES_A_SAMPLE + _MOST_AT_ONCE * worst_cycles(params)
-        self.chip_script = ChipScript(top, dice.getrandbits(32), patience)
+    def __init__(self, rng: Randomizer, top: Top, params: Parameters, samples: int) -> None:
+        super().__init__(rng, params)
+        timeout = _STALLING * MAX_CYCLES_A_SAMPLE + _MOST_AT_ONCE * worst_cycles(params)
+        self.chip_script = ChipScript(top, rng.getrandbits(32), timeout)
         self.points: Counter[str] = Counter()
         self._samples_left = samples
         self._begin_recording()
@@ -84,19 +84,19 @@ class ChipScenario(Scenario):
 
     def _walk(self) -> None:
         """Each chore once, with samples after it, and then any until the samples are spent."""
-        dice = self.dice
+        rng = self.rng
         chores = [self._restart, self._cut, self._clear_counters, self._load, self.misuse_bus]
-        waiting = dice.sample(chores, len(chores))
+        waiting = rng.sample(chores, len(chores))
         share = min(self._samples_left // len(chores), _MOST_FED)
         while waiting or self._samples_left > 0:
-            self._add(_pace(dice, (0, 0.1, 0.4, 0.6)))
+            self._add(_pace(rng, (0, 0.1, 0.4, 0.6)))
             (
                 waiting.pop()
                 if waiting
-                else dice.choice([*chores, self._cut, *[self.check_key] * 6])
+                else rng.choice([*chores, self._cut, *[self.check_key] * 6])
             )()
-            self.enter(dice.one_of(*Stage, Stage.REWARD, Stage.REWARD), bypass=False)
-            self._feed(dice.randint(share // 2, share))
+            self.enter(rng.one_of(*Stage, Stage.REWARD, Stage.REWARD), bypass=False)
+            self._feed(rng.randint(share // 2, share))
         self.check_weights()
         self._add(Pace())
 
@@ -108,19 +108,19 @@ class ChipScenario(Scenario):
         accesses.clear()
 
     def _begin_recording(self) -> None:
-        self._recorder = Recorder(self.dice, self.params.front_end.decimation, self.points)
+        self._generator = SignalGenerator(self.rng, self.params.front_end.decimation, self.points)
 
     def _feed(self, count: int) -> None:
-        dice, feed = self.dice, self._recorder.feed(count)
+        rng, feed = self.rng, self._generator.feed(count)
         self._samples_left -= count
-        labels = [dice.randint(0, regs.NO_LABEL) for _ in feed.words]
+        labels = [rng.randint(0, regs.NO_LABEL) for _ in feed.words]
         beats = self._writer.predict(feed.words, np.array(labels), in_full=False) if labels else []
         self._add(replace(feed, beats=tuple(beats)))
         for beat in beats:
             self._totals += [1, *beat.counts.sum(axis=1), beat.cycles]
         for counter, total in zip(regs.COUNTERS, self._totals.tolist(), strict=True):
             self._writer.expect(counter, total)
-        if dice.chance(0.3):
+        if rng.chance(0.3):
             self._writer.check_weights(only=("output",))
 
     def _restart(self) -> None:
@@ -138,9 +138,9 @@ class ChipScenario(Scenario):
 
     def _cut(self) -> None:
         """No label is sent, so no weight changes."""
-        for _ in range(self.dice.randint(1, 4)):
-            self.enter(self.dice.one_of(Stage.INFER, Stage.REWARD), bypass=False)
-            self._add(_cut(self.dice, self._recorder))
+        for _ in range(self.rng.randint(1, 4)):
+            self.enter(self.rng.one_of(Stage.INFER, Stage.REWARD), bypass=False)
+            self._add(_cut(self.rng, self._generator))
             self._writer.reset(Reset())
             self.check_key()
         self._begin_recording()

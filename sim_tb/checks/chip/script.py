@@ -24,15 +24,15 @@ class Feed:
 
 
 @dataclass(frozen=True)
-class Cut:
+class MidStreamReset:
     """Begin to send the samples, and reset the design after so many clocks."""
 
     samples: np.ndarray
     after_clocks: int
 
 
-#: Here `Pace.pesters` is the chance that a host adds an access or a fault that changes nothing.
-ChipStep = Feed | Cut | Read | Write | Pace
+#: Here `Pace.background` is the chance that a host adds an access or a fault that changes nothing.
+ChipStep = Feed | MidStreamReset | Read | Write | Pace
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class ChipScript:
     #: Of the choices that are left to the host.
     seed: int
     #: No sample or access waits longer, unless a port stalls.
-    patience_clocks: int
+    timeout_clocks: int
     #: The detector holds back no sample, so that each beat leaves with the one that completes it.
     is_prompt: bool = True
     steps: list[ChipStep] = field(default_factory=list)

@@ -8,7 +8,7 @@ from eventsim.beats.peaks import PeakDetector
 from eventsim.beats.segment import Segmenter
 from eventsim.params.detector import LEARNING_SAMPLES, MAX_DELAY_SAMPLES
 from eventsim.params.ecg import BEAT_SPAN, MISSING, RR_MAX, RR_UNKNOWN, SAMPLES_AFTER
-from sim_tb.checks.cases.randomizer import Dice
+from sim_tb.checks.cases.randomizer import Randomizer
 from sim_tb.checks.chip.script import Feed
 
 _RAIL = -(MISSING + 1)
@@ -19,15 +19,15 @@ POINTS = (
 )
 
 
-class Recorder:
+class SignalGenerator:
     """One recording from reset: it draws the samples, and the golden model finds their beats."""
 
-    def __init__(self, dice: Dice, decimation: int, points: Counter[str]) -> None:
-        self._dice, self._points = dice, points
-        self._random = np.random.default_rng(dice.getrandbits(32))
+    def __init__(self, rng: Randomizer, decimation: int, points: Counter[str]) -> None:
+        self._rng, self._points = rng, points
+        self._random = np.random.default_rng(rng.getrandbits(32))
         self._detector, self._segmenter = PeakDetector(), Segmenter(decimation, MAX_DELAY_SAMPLES)
-        self._sign = dice.one_of(1, -1)
-        self._octaves: float = dice.one_of(3, 15, *[dice.uniform(2, 15)] * 4)
+        self._sign = rng.one_of(1, -1)
+        self._octaves: float = rng.one_of(3, 15, *[rng.uniform(2, 15)] * 4)
         self._ahead = np.zeros(0, np.int16)
         #: By peak, the samples that had been fed when it was told.
         self._told: dict[int, int] = {}
@@ -67,37 +67,37 @@ class Recorder:
         return Feed(samples, beats.peaks, completions, words)
 
     def _stretch(self) -> np.ndarray:
-        dice = self._dice
+        rng = self._rng
         # After a large fall the detector finds nothing for long, so those are rare.
-        change = dice.uniform(-4, 4) if dice.chance(0.05) else dice.uniform(-0.7, 0.7)
+        change = rng.uniform(-4, 4) if rng.chance(0.05) else rng.uniform(-0.7, 0.7)
         self._octaves = min(max(self._octaves + change, 2), 16)
-        line = dice.one_of(*[self._pulses] * 6, self._noise, self._noise, self._square_waves)()
-        offset = dice.one_of(0, 0, dice.uniform(-1, 1) * 2 ** min(self._octaves + 1, 15))
+        line = rng.one_of(*[self._pulses] * 6, self._noise, self._noise, self._square_waves)()
+        offset = rng.one_of(0, 0, rng.uniform(-1, 1) * 2 ** min(self._octaves + 1, 15))
         samples = np.rint(line + offset).clip(-_RAIL, _RAIL).astype(np.int16)
-        for _ in range(dice.one_of(*[0] * 8, 1, 2)):
-            start = dice.randrange(len(samples))
-            samples[start : start + dice.one_of(1, 1, 1, 2, 40, 600)] = MISSING
+        for _ in range(rng.one_of(*[0] * 8, 1, 2)):
+            start = rng.randrange(len(samples))
+            samples[start : start + rng.one_of(1, 1, 1, 2, 40, 600)] = MISSING
         return samples
 
     def _pulses(self) -> np.ndarray:
         """Many are far lower than the last, or nearly as high as a neighbour."""
-        dice, count = self._dice, self._dice.randint(2, 7)
-        intervals = [dice.choice(_INTERVALS) + dice.randint(-3, 3) for _ in range(count)]
+        rng, count = self._rng, self._rng.randint(2, 7)
+        intervals = [rng.choice(_INTERVALS) + rng.randint(-3, 3) for _ in range(count)]
         times = np.arange(sum(intervals))
-        line = self._random.normal(0, 2 ** (self._octaves - dice.uniform(2, 8)), len(times))
+        line = self._random.normal(0, 2 ** (self._octaves - rng.uniform(2, 8)), len(times))
         for peak in np.cumsum([20, *intervals[:-1]]):
-            height = 2 ** (self._octaves - dice.one_of(0, 0.5, 1.5, 2.7) * dice.random())
-            self._sign *= -1 if dice.chance(0.15) else 1
-            wave = (times - peak) / dice.one_of(2, 4, 4, 8)
-            shape = np.exp(-(wave**2) / 2) * dice.one_of(1, 1, wave + dice.uniform(-0.3, 0.3))
+            height = 2 ** (self._octaves - rng.one_of(0, 0.5, 1.5, 2.7) * rng.random())
+            self._sign *= -1 if rng.chance(0.15) else 1
+            wave = (times - peak) / rng.one_of(2, 4, 4, 8)
+            shape = np.exp(-(wave**2) / 2) * rng.one_of(1, 1, wave + rng.uniform(-0.3, 0.3))
             line += self._sign * height * shape
         return line
 
     def _noise(self) -> np.ndarray:
-        dice = self._dice
-        fading = np.linspace(0, dice.uniform(-3, 2), dice.randint(200, 900))
-        return self._random.normal(0, 2 ** (self._octaves - dice.uniform(0.5, 3) + fading))
+        rng = self._rng
+        fading = np.linspace(0, rng.uniform(-3, 2), rng.randint(200, 900))
+        return self._random.normal(0, 2 ** (self._octaves - rng.uniform(0.5, 3) + fading))
 
     def _square_waves(self) -> np.ndarray:
-        levels = self._random.choice([-1, 1], 30) * 2 ** (self._octaves - self._dice.one_of(1, 2))
+        levels = self._random.choice([-1, 1], 30) * 2 ** (self._octaves - self._rng.one_of(1, 2))
         return levels.repeat(self._random.integers(1, 20, len(levels)))

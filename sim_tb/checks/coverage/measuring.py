@@ -57,7 +57,7 @@ def _measure_chip(case: ChipCase) -> Measured:
         source, counts = case.write(Path(scratch)), Path(scratch) / "counts"
         findings = case.play_to(source, "verilator", line_counts=counts)
         lines = line_coverage(source, counts, case.scenario.INNER_PARTS)
-    hits = {name: findings.occasions[name] for name in HOSTS[case.top].OCCASIONS}
+    hits = {name: findings.cover_hits[name] for name in HOSTS[case.top].COVER_POINTS}
     if case.top == "detector":
         hits |= case.scenario.points
     points = Counter({f"{case.top}_{name}": count for name, count in hits.items()})

@@ -22,7 +22,7 @@ from eventsim.spikes.monitor import SPIKES, WEIGHT_UPDATES
 from hdl.registers.definition import FAMILY
 from sim_tb.checks.cases.scenario import Scenario, Shown
 from sim_tb.expected.findings import Findings
-from sim_tb.expected.script import OCCASIONS, Read, Write
+from sim_tb.expected.script import COVER_POINTS, Read, Write
 
 #: Of networks whose output neurons fired, so that every layer had work.
 _NETWORKS: dict[str, Callable[[Parameters], bool]] = {
@@ -58,7 +58,7 @@ _FAMILIES = (
     "families_bypassed",
 )
 _PORTS = (
-    *OCCASIONS,
+    *COVER_POINTS,
     *(f"reset_in_{stage.name.lower()}" for stage in Stage),
     "half_written_hidden",
     "half_written_output",
@@ -73,7 +73,7 @@ def points_hit(scenario: Scenario, findings: Findings) -> Counter[str]:
     for shown in scenario.shown:
         for points in (_of_spikes, _of_learning, _of_families):
             hits.update({name: int(hit) for name, hit in points(params, shown).items()})
-    hits.update({name: findings.occasions[name] for name in _PORTS})
+    hits.update({name: findings.cover_hits[name] for name in _PORTS})
     for kind in (Read, Write):
         refused = sum(isinstance(step, kind) and step.refused for step in steps)
         hits[f"{kind.__name__.lower()}_refused"] = refused

@@ -1,7 +1,5 @@
 """The adaptive front end's engine does what its instructions say, for any data."""
 
-from typing import Any
-
 from amaranth import Module, Mux, Signal, Value
 
 from eventsim.params.families import MEAN_FRACTION
@@ -22,7 +20,7 @@ class AluProof(Proof):
     def __init__(self) -> None:
         super().__init__(Alu())
 
-    def state(self, m: Module, alu: Any) -> None:
+    def state(self, m: Module, alu: Alu) -> None:
         a, x = alu.accumulator, alu.operand
         logarithm = Signal(WORD)
         for octave in range(WORD.width):
@@ -67,7 +65,7 @@ class EngineProof(Proof):
         self._program = code.program()
         super().__init__(Engine(self._program, neurons=2))
 
-    def state(self, m: Module, engine: Any) -> None:
+    def state(self, m: Module, engine: Engine) -> None:
         step, clocks = engine.inlets[Inlet.POTENTIAL], self._program.clocks
         left = Signal(range(clocks + 3))
         m.d.sync += left.eq(Mux(engine.start, clocks + 2, left - (left != 0)))

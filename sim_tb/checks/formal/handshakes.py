@@ -1,9 +1,10 @@
 """Streams and the bus keep their rules, whatever a well-behaved host does."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 from amaranth import Cat, Module, ResetSignal, Signal
+from amaranth.hdl import ValueLike
+from amaranth.lib import wiring
 
 from eventsim.model.weights import initial_weights
 from eventsim.params.amplitude import Amplitude
@@ -24,7 +25,7 @@ _NEURON = Neuron(
 )
 _HIDDEN = Hidden(neurons=1, neuron=_NEURON)
 #: A counter's turn, and then the three clocks of any access.
-_BUS_PATIENCE = TURNS + 3
+_BUS_LATENCY = TURNS + 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,13 +43,13 @@ class _TinyNetwork(Parameters):
 
 
 class _BusProof(Proof):
-    def state_bus(self, bus: Any, rests: Any) -> None:
+    def state_bus(self, bus: wiring.PureInterface, rests: ValueLike) -> None:
         """`rests` is high when the design has nothing to do but serve the bus."""
         asked = Cat(bus.write, bus.address, bus.write_data)
         waiting = bus.request & ~bus.done
         self.assume(bus.request & (asked == self.past(asked)), when=self.past(waiting))
         self.claim("bus_answers_only_when_asked", self.past(waiting), when=bus.done)
-        self.claim("bus_answers_in_time", ~self.was(waiting & rests, _BUS_PATIENCE))
+        self.claim("bus_answers_in_time", ~self.was(waiting & rests, _BUS_LATENCY))
         self.cover("bus_refuses", bus.done & bus.error)
 
 
@@ -63,7 +64,7 @@ class CoreProof(_BusProof):
         )
         super().__init__(Core(params, initial_weights(params, 0), counter_bits=1))
 
-    def state(self, m: Module, core: Any) -> None:
+    def state(self, m: Module, core: Core) -> None:
         beats, results, labels = core.beats, core.results, core.labels
         answered, used = Signal(), Signal()
         with m.If(beats.valid):
@@ -90,7 +91,7 @@ class LifCoreProof(_BusProof):
         core = LifCoreParameters(inputs=2, ticks=2, hidden=Hidden(neurons=2, neuron=_NEURON))
         super().__init__(LifCore(core, initial_weights(core, 0)))
 
-    def state(self, m: Module, core: Any) -> None:
+    def state(self, m: Module, core: LifCore) -> None:
         inputs, outputs = core.inputs, core.outputs
         ending, in_episode = Signal(), Signal()
         with m.If(inputs.valid):
@@ -110,7 +111,7 @@ class LifCoreProof(_BusProof):
 
 
 class _FrontEndProof(Proof):
-    def state(self, m: Module, front_end: Any) -> None:
+    def state(self, m: Module, front_end: wiring.Component) -> None:
         levels = front_end.levels
         self.assume(self.keeps_offering(front_end.beats))
         self.claim("level_waits", self.keeps_offering(levels))

@@ -1,7 +1,5 @@
 """The two event queues lose, duplicate and reorder nothing. Each is held to a plain model."""
 
-from typing import Any
-
 from amaranth import Array, Cat, Module, Signal
 
 from hdl.layers.calendar import Calendar
@@ -17,7 +15,7 @@ class QueueProof(Proof):
     def __init__(self) -> None:
         super().__init__(SpikeQueue(_PAYLOAD_BITS, _DEPTH))
 
-    def state(self, m: Module, queue: Any) -> None:
+    def state(self, m: Module, queue: SpikeQueue) -> None:
         taken, to_give = (Array(Signal(_PAYLOAD_BITS) for _ in range(_DEPTH)) for _ in range(2))
         filled, batch, given = (Signal(range(_DEPTH + 1)) for _ in range(3))
         fill, drain, repeats = queue.fill, queue.drain, Signal()
@@ -50,7 +48,7 @@ class CalendarProof(Proof):
     def __init__(self) -> None:
         super().__init__(Calendar(cells=_CELLS, ticks=_TICKS, level_bits=_PAYLOAD_BITS))
 
-    def state(self, m: Module, calendar: Any) -> None:
+    def state(self, m: Module, calendar: Calendar) -> None:
         book, due = calendar.book, calendar.due
         entry = book.payload.entry
         booked, owed, reused = Signal(_CELLS), Signal(_CELLS), Signal(_CELLS)

@@ -3,9 +3,9 @@
 Each claim is an interval from the old weight, worked out in numbers too wide to overflow.
 """
 
-from typing import Any
-
-from amaranth import Array, Module, Mux, Signal
+from amaranth import Array, Module, Mux, Signal, Value
+from amaranth.build import Platform
+from amaranth.hdl import ValueLike
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -34,7 +34,7 @@ _OUTPUT = Output(classes=3, neuron=_NEURON, max_pairings=7, taught="rivals").cha
 _GAUSSIAN = Gaussian(alpha=1, target_spikes=3)
 
 
-def _between(low: Any, value: Any, high: Any) -> Any:
+def _between(low: ValueLike, value: Value, high: ValueLike) -> Value:
     return (low <= value) & (value <= high)
 
 
@@ -42,7 +42,7 @@ class StdpProof(Proof):
     def __init__(self) -> None:
         super().__init__(Plasticity(LifCoreParameters(inputs=2, ticks=4, hidden=_HIDDEN)))
 
-    def state(self, m: Module, rules: Any) -> None:
+    def state(self, m: Module, rules: Plasticity) -> None:
         asked, neuron = rules.action, rules.synapse.neuron
         fired_at = Array(Signal.like(rules.tick) for _ in range(_NEURONS))
         cleared = Signal(_NEURONS)
@@ -79,7 +79,7 @@ class RewardProof(Proof):
     def __init__(self) -> None:
         super().__init__(Teacher(_OUTPUT, _SOURCES))
 
-    def state(self, m: Module, teacher: Any) -> None:
+    def state(self, m: Module, teacher: Teacher) -> None:
         label = Signal.like(teacher.label.payload)
         with m.If(teacher.label.valid):
             m.d.sync += label.eq(teacher.label.payload)
@@ -104,7 +104,7 @@ class _GainRule(wiring.Component):
     spiked: In(1)  # type: ignore[valid-type]
     trained: Out(BETA_BITS)  # type: ignore[valid-type]
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
         m.d.sync += self.trained.eq(trained_beta(m, self.beta, _GAUSSIAN, self.spiked))
         return m
@@ -114,7 +114,7 @@ class GainProof(Proof):
     def __init__(self) -> None:
         super().__init__(_GainRule())
 
-    def state(self, m: Module, rule: Any) -> None:
+    def state(self, m: Module, rule: _GainRule) -> None:
         old, new = self.past(rule.beta), rule.trained
         falls, rises = self.past(rule.spiked), self.past(~rule.spiked)
         lower, higher = old - _GAUSSIAN.fall, old + _GAUSSIAN.rise
@@ -130,7 +130,7 @@ class _TimingRule(wiring.Component):
     shift: In(SHIFT_BITS)  # type: ignore[valid-type]
     learnt: Out(FAMILY_NEURON.weight_bits)  # type: ignore[valid-type]
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
         m.d.comb += self.learnt.eq(self.weight + timing_step(self.weight, self.lead, self.shift))
         return m
@@ -140,7 +140,7 @@ class FamilyStdpProof(Proof):
     def __init__(self) -> None:
         super().__init__(_TimingRule())
 
-    def state(self, m: Module, rule: Any) -> None:
+    def state(self, m: Module, rule: _TimingRule) -> None:
         old, new = rule.weight, rule.learnt
         target = rule.lead.shift_left(FAMILY_NEURON.fraction_bits)
         # Only the verdicts are registers. PDR does not settle this arithmetic across a clock.

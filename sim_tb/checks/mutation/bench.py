@@ -5,9 +5,9 @@ import pickle
 import signal
 import traceback
 from pathlib import Path
-from typing import Any
 
 import cocotb
+from cocotb.handle import HierarchyObject
 
 from sim_tb.checks.chip import bench as chip_bench
 from sim_tb.checks.chip.script import ChipScript
@@ -17,8 +17,8 @@ from sim_tb.expected.findings import Findings
 from sim_tb.expected.script import Script
 
 SELECTOR = "mutant"
-ORDERS_NAME = "orders.pickle"
-_PATIENCE_S = 300
+MUTANTS_NAME = "mutants.pickle"
+_TIMEOUT_S = 300
 
 
 def findings_name(number: int) -> str:
@@ -26,14 +26,14 @@ def findings_name(number: int) -> str:
 
 
 @cocotb.test()
-async def tries_each_mutant(harness: Any) -> None:
+async def tries_each_mutant(harness: HierarchyObject) -> None:
     """Each gets a fork of the simulator at power-up, so none is caught by another's damage."""
-    script, numbers = pickle.loads(Path(ORDERS_NAME).read_bytes())
+    script, numbers = pickle.loads(Path(MUTANTS_NAME).read_bytes())
     for number in numbers:
         if child := os.fork():
             assert os.waitpid(child, 0)[1] == 0, f"the simulator failed on mutant {number}"
             continue
-        signal.alarm(_PATIENCE_S)  # A fork that Verilator aborts would wait for lost threads.
+        signal.alarm(_TIMEOUT_S)  # A fork that Verilator aborts would wait for lost threads.
         try:
             findings = await _play(harness, script, number)
             Path(findings_name(number)).write_bytes(pickle.dumps(findings))
@@ -43,7 +43,7 @@ async def tries_each_mutant(harness: Any) -> None:
         os._exit(0)
 
 
-async def _play(harness: Any, script: Script | ChipScript, mutant: int) -> Findings:
+async def _play(harness: HierarchyObject, script: Script | ChipScript, mutant: int) -> Findings:
     if isinstance(script, ChipScript):
         harness.adapter.dut[SELECTOR].value = mutant
         return await chip_bench.play_steps(harness, script)

@@ -102,7 +102,7 @@ def _try(mutated: Mutated, target: Target, share: float, numbers: list[int]) -> 
     folder, (around, defines) = mutated.verilog.parent, target.harness(mutated.verilog)
     whole: Any = target.script
     script = replace(whole, steps=whole.steps[: round(share * len(whole.steps))])
-    (folder / bench.ORDERS_NAME).write_bytes(pickle.dumps((script, numbers)))
+    (folder / bench.MUTANTS_NAME).write_bytes(pickle.dumps((script, numbers)))
     try:
         simulate(
             [*around, mutated.verilog],

@@ -14,7 +14,7 @@ from sim_tb.checks.mutation.liveness import live_bits
 from sim_tb.checks.mutation.unrolling import Netlist, Terms, Unrolling
 from sim_tb.checks.programs import find_programs
 
-_PATIENCE_S = 10
+_TIMEOUT_S = 10
 _HELD_BY_HOST = ("bus__request", "bus__write", "bus__address", "bus__write_data")
 _STROBES = {
     "peak": "beats__valid",
@@ -85,7 +85,7 @@ def _host_waits(netlist: Netlist, now: Terms, later: Terms, done: str) -> str:
 
 def _is_impossible(lines: list[str]) -> bool:
     done = subprocess.run(
-        ["yices-smt2", f"--timeout={_PATIENCE_S}"],
+        ["yices-smt2", f"--timeout={_TIMEOUT_S}"],
         input="\n".join(lines),
         env=find_programs("yices-smt2"),
         capture_output=True,

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from amaranth.lib import wiring
 
@@ -12,7 +11,7 @@ from sim_tb.checks.cases.case import Case, core_of
 from sim_tb.checks.chip.case import ChipCase, is_chip_case
 from sim_tb.checks.chip.script import ChipScript
 from sim_tb.core.playing import HARNESS, harness_defines
-from sim_tb.expected.script import Beat, Script
+from sim_tb.expected.script import Beat, Reset, Script, Step
 
 #: By the name of its case, each design's part in every 20 faults.
 SHARES = {
@@ -66,7 +65,7 @@ def _core_harness(source: Path) -> tuple[list[Path], dict[str, int]]:
     return [HARNESS], harness_defines([source])
 
 
-def _unlogged(step: Any) -> Any:
-    if isinstance(during := getattr(step, "during", None), Beat):
-        return replace(step, during=_unlogged(during))
+def _unlogged(step: Step) -> Step:
+    if isinstance(step, Reset) and isinstance(step.during, Beat):
+        return replace(step, during=replace(step.during, trace=None))
     return replace(step, trace=None) if isinstance(step, Beat) else step

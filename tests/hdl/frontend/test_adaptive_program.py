@@ -8,14 +8,14 @@ from hdl.frontend.adaptive.front_end import LATENCY
 from hdl.frontend.adaptive.program import assemble
 from hdl.frontend.adaptive.words import Record
 from hdl.layers.families import memory_accesses
-from sim_tb.checks.cases.randomizer import Dice
+from sim_tb.checks.cases.randomizer import Randomizer
 
 EVERY_MEASURE = Thresholds(**dict.fromkeys(MEASURES, (0,)))
 VARIANTS = [
     ADAPTIVE.front_end,
     families.Families(bias_cells=0),
     families.Families(above=EVERY_MEASURE, below=EVERY_MEASURE),
-    *(Dice(seed).section(families.Families) for seed in range(12)),
+    *(Randomizer(seed).section(families.Families) for seed in range(12)),
 ]
 
 

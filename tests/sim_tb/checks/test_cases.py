@@ -11,8 +11,8 @@ from hdl.layers import lif
 from hdl.layers.weights import WeightMemory
 from hdl.verilog import to_verilog
 from sim_tb.checks.cases.case import Case
-from sim_tb.checks.cases.collisions import with_harsh_memories
-from sim_tb.checks.cases.randomizer import Dice
+from sim_tb.checks.cases.collisions import with_collision_faults
+from sim_tb.checks.cases.randomizer import Randomizer
 from tests.released.pinned import lost_keys
 
 
@@ -35,7 +35,7 @@ def test_a_failure_prints_a_command_that_repeats_it(icarus, capsys, monkeypatch)
 def test_only_unbypassed_memories_are_made_harsh():
     def spoilt(transparent):
         verilog = to_verilog(WeightMemory(4, np.arange(3), transparent=transparent), "memory")
-        return with_harsh_memories(verilog).count("? ~words[")
+        return with_collision_faults(verilog).count("? ~words[")
 
     assert (spoilt(False), spoilt(True)) == (1, 0)
 
@@ -48,7 +48,7 @@ def test_a_seed_decides_its_case():
 
 
 def test_random_parameters_reach_their_limits():
-    drawn = [Dice(seed).parameters(small=True) for seed in range(100)]
+    drawn = [Randomizer(seed).parameters(small=True) for seed in range(100)]
     assert {1, 16} <= {params.hidden.neuron.weight_bits for params in drawn}
     assert 0 in {params.hidden.neurons for params in drawn}
     assert {1, 2, 3, 4, 5} == {params.output.classes for params in drawn}

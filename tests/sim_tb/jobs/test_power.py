@@ -117,10 +117,10 @@ def test_opensta_finds_the_same_leakage(measured, liberty, tmp_path):
 
 
 def test_the_fit_finds_known_prices(measured):
-    dice, known, runs = np.random.default_rng(0), Events(30, 5, 40, 200, 9000, 0.5), []
+    rng, known, runs = np.random.default_rng(0), Events(30, 5, 40, 200, 9000, 0.5), []
     for _ in range(8):
-        counts = {name: int(dice.integers(100, 1000)) for name in measured._played.counts}
-        run = measured._played._replace(counts=counts, samples=dice.integers(9999), idle_pj=0.5)
+        counts = {name: int(rng.integers(100, 1000)) for name in measured._played.counts}
+        run = measured._played._replace(counts=counts, samples=rng.integers(9999), idle_pj=0.5)
         spike, synaptic_event, update, sample, beat, idle = np.multiply(run.events, known)
         blocks = {"finder": sample, "output": spike + synaptic_event + update, "": beat + idle}
         runs.append(run._replace(energy_pj={Account(k, "logic"): pj for k, pj in blocks.items()}))

@@ -1,4 +1,4 @@
-// The harness's adapter for the AXI top. An order is done once its channel has it, so they overlap.
+// The harness's adapter for the AXI top. A command is done once its channel has it.
 module adapter (
     input clk, rst,
     input [31:0] log,

@@ -1,14 +1,14 @@
-// Hands a file of orders to an `adapter`, which drives one kind of port and logs what it hears.
-// Python writes the file, raises `ticket`, and sleeps until `served` has caught up.
+// Hands a file of commands to an `adapter`, which drives one kind of port and logs what it hears.
+// Python writes the file, raises `requested`, and sleeps until `completed` has caught up.
 module harness;
-  // An order, like a line of the log, is a kind and 60 bits. The other kinds are the adapter's.
+  // A command, like a line of the log, is a kind and 60 bits. The other kinds are the adapter's.
   localparam [3:0] NONE = 0, PACE = 1, WAIT = 2;
   localparam [3:0] RESET = 0, HUNG = 1, BROKEN = 2, UNKNOWN = 3;
 
-  reg [31:0] ticket /*verilator public_flat_rw*/ = 0;
-  reg [31:0] served /*verilator public_flat_rw*/ = 0;
+  reg [31:0] requested /*verilator public_flat_rw*/ = 0;
+  reg [31:0] completed /*verilator public_flat_rw*/ = 0;
   reg [31:0] count /*verilator public_flat_rw*/ = 0;
-  reg [31:0] patience /*verilator public_flat_rw*/ = 0;  // Clocks that one order may take.
+  reg [31:0] timeout /*verilator public_flat_rw*/ = 0;  // Clocks that one command may take.
   reg [31:0] reset_after /*verilator public_flat_rw*/ = 0;  // Clocks, or 0 for never.
 
   reg clk = 0;
@@ -17,7 +17,7 @@ module harness;
   reg [4:0] burst = 0;
   always #10 clk <= 1;
   always @(posedge clk) {clk, burst} <= {1'b0, burst + 5'd1};
-  always @(negedge clk) if (burst != 0 && ticket != served) clk <= 1;
+  always @(negedge clk) if (burst != 0 && requested != completed) clk <= 1;
 `else
   always #5 clk = ~clk;
 `endif
@@ -26,12 +26,12 @@ module harness;
   reg [63:0] random = 1;
   always @(posedge clk) random <= random * 64'd6364136223846793005 + 64'd1442695040888963407;
 
-  reg [63:0] orders[0:65535];
+  reg [63:0] commands[0:65535];
   reg [31:0] place = 0, clocks = 0, waited = 0;
   reg running = 0, rst = 1;
   integer log = 0;
-  wire [3:0] kind = running && place != count ? orders[place][63:60] : NONE;
-  wire [59:0] argument = orders[place][59:0];
+  wire [3:0] kind = running && place != count ? commands[place][63:60] : NONE;
+  wire [59:0] argument = commands[place][59:0];
   wire done, broken, unknown;
 
   adapter adapter (
@@ -62,15 +62,15 @@ module harness;
       else if (clocks == reset_after) begin
         finish(1, RESET);
         rst <= 1;
-      end else if (waited == patience) finish(1, HUNG);
+      end else if (waited == timeout) finish(1, HUNG);
       else if (place == count) finish(0, 0);
     end else if (started) begin
       $fflush(log);
-      {started, served} <= {1'b0, ticket};
-    end else if (ticket != served) begin
+      {started, completed} <= {1'b0, requested};
+    end else if (requested != completed) begin
       // Opened late, so that each fork of the simulator has a log of its own.
-      if (log == 0) log <= $fopen("heard.hex", "w");
-      $readmemh("orders.hex", orders, 0, count - 1);
+      if (log == 0) log <= $fopen("received.hex", "w");
+      $readmemh("commands.hex", commands, 0, count - 1);
       {running, started, place, waited, clocks} <= {2'b11, 64'd0, 32'd1};
     end
   end

@@ -1,15 +1,15 @@
-"""What all hosts share: orders go to the harness in a file, and its log comes back in another."""
+"""What all hosts share: commands go to the harness in a file, and its log comes back in another."""
 
 import random
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from cocotb.handle import HierarchyObject
 from numpy.typing import ArrayLike
 
-from sim_tb.checks.chip.script import ChipScript, Cut, Feed
+from sim_tb.checks.chip.script import ChipScript, Feed, MidStreamReset
 from sim_tb.expected.script import Pace, Read, Write
 
 _PACE, _WAIT = 1, 2
@@ -24,7 +24,7 @@ _ARGUMENT_BITS = 60
 _MOST_CHANCE = 255
 
 
-class Differs(Exception):
+class MismatchError(Exception):
     """The RTL has not done what the script says."""
 
     def __init__(self, kind: str, detail: str) -> None:
@@ -32,17 +32,17 @@ class Differs(Exception):
         self.kind, self.detail = kind, detail
 
 
-def orders(kind: int, arguments: ArrayLike) -> np.ndarray:
+def commands(kind: int, arguments: ArrayLike) -> np.ndarray:
     return np.atleast_1d(arguments).astype(np.uint64) | np.uint64(kind << _ARGUMENT_BITS)
 
 
 def waiting(clocks: int) -> np.ndarray:
-    return orders(_WAIT, clocks)
+    return commands(_WAIT, clocks)
 
 
-def of_kind(heard: np.ndarray, kind: int) -> np.ndarray:
+def of_kind(received: np.ndarray, kind: int) -> np.ndarray:
     mask = np.uint64((1 << _ARGUMENT_BITS) - 1)
-    return (heard[heard >> np.uint64(_ARGUMENT_BITS) == kind] & mask).astype(np.int64)
+    return (received[received >> np.uint64(_ARGUMENT_BITS) == kind] & mask).astype(np.int64)
 
 
 def expect(kind: str, what: str, found: ArrayLike, expected: ArrayLike) -> None:
@@ -51,19 +51,21 @@ def expect(kind: str, what: str, found: ArrayLike, expected: ArrayLike) -> None:
     shared = min(len(rtl), len(golden))
     if len(wrong := np.flatnonzero(rtl[:shared] != golden[:shared])):
         place = f" at place {wrong[0]}" if len(golden) > 1 else ""
-        raise Differs(kind, f"{what}{place} is {rtl[wrong[0]]} in the RTL, not {golden[wrong[0]]}")
+        raise MismatchError(
+            kind, f"{what}{place} is {rtl[wrong[0]]} in the RTL, not {golden[wrong[0]]}"
+        )
     if len(rtl) != len(golden):
-        raise Differs(kind, f"the RTL gives {what} {len(rtl)} times, not {len(golden)}")
+        raise MismatchError(kind, f"the RTL gives {what} {len(rtl)} times, not {len(golden)}")
 
 
 class Host:
-    """Each step raises `Differs` at its first mismatch."""
+    """Each step raises `MismatchError` at its first mismatch."""
 
-    #: Its cover points, which it counts in `occasions`.
-    OCCASIONS: tuple[str, ...] = ()
+    #: Its cover points, which it counts in `cover_hits`.
+    COVER_POINTS: tuple[str, ...] = ()
 
-    def __init__(self, harness: Any, script: ChipScript) -> None:
-        self.occasions: Counter[str] = Counter()
+    def __init__(self, harness: HierarchyObject, script: ChipScript) -> None:
+        self.cover_hits: Counter[str] = Counter()
         self._harness, self._script = harness, script
         self._random = random.Random(script.seed)
         self._pace = Pace()
@@ -72,7 +74,7 @@ class Host:
     async def feed(self, step: Feed) -> None:
         raise NotImplementedError
 
-    async def cut(self, step: Cut) -> None:
+    async def cut(self, step: MidStreamReset) -> None:
         raise NotImplementedError
 
     async def read(self, step: Read) -> None:
@@ -84,10 +86,10 @@ class Host:
     async def pace(self, pace: Pace) -> None:
         self._pace = pace
         gaps, stalls = (round(chance * _MOST_CHANCE) for chance in (pace.gaps, pace.stalls))
-        await self._run([orders(_PACE, gaps << 8 | stalls)])
+        await self._run([commands(_PACE, gaps << 8 | stalls)])
 
-    def _pesters(self) -> bool:
-        return self._random.random() < self._pace.pesters
+    def _adds_traffic(self) -> bool:
+        return self._random.random() < self._pace.background
 
     async def _run_into_reset(self, parts: Sequence[np.ndarray], after_clocks: int) -> np.ndarray:
         return await self._run([*parts, waiting(after_clocks)], after_clocks, after_clocks + 1)
@@ -95,22 +97,22 @@ class Host:
     async def _run(
         self, parts: Sequence[np.ndarray], slack_clocks: int = 0, reset_after: int = 0
     ) -> np.ndarray:
-        """What the adapter heard meanwhile."""
-        harness, all_orders = self._harness, np.concatenate(parts)
-        Path("orders.hex").write_text(all_orders.astype(">u8").tobytes().hex("\n", 8) + "\n")
-        harness.count.value, harness.reset_after.value = len(all_orders), reset_after
-        harness.patience.value = self._script.patience_clocks + slack_clocks
-        harness.ticket.value = int(harness.served.value) + 1
-        await harness.served.value_change
-        with Path("heard.hex").open() as log:
+        """What the adapter received meanwhile."""
+        harness, all_commands = self._harness, np.concatenate(parts)
+        Path("commands.hex").write_text(all_commands.astype(">u8").tobytes().hex("\n", 8) + "\n")
+        harness.count.value, harness.reset_after.value = len(all_commands), reset_after
+        harness.timeout.value = self._script.timeout_clocks + slack_clocks
+        harness.requested.value = int(harness.completed.value) + 1
+        await harness.completed.value_change
+        with Path("received.hex").open() as log:
             log.seek(self._log_offset)
             text = log.read()
         self._log_offset += len(text)
         try:
-            heard = np.frombuffer(bytes.fromhex(text), ">u8").astype(np.uint64)
+            received = np.frombuffer(bytes.fromhex(text), ">u8").astype(np.uint64)
         except ValueError:
-            raise Differs("unknown", _UNKNOWN) from None
-        kinds = heard >> np.uint64(_ARGUMENT_BITS)
+            raise MismatchError("unknown", _UNKNOWN) from None
+        kinds = received >> np.uint64(_ARGUMENT_BITS)
         for kind in kinds[(kinds != _RESET) & (kinds < _FIRST_OF_ADAPTER)].tolist():
-            raise Differs(*_FAILURES.get(kind, ("unknown", _UNKNOWN)))
-        return heard
+            raise MismatchError(*_FAILURES.get(kind, ("unknown", _UNKNOWN)))
+        return received

@@ -3,20 +3,21 @@
 import struct
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+from amaranth.lib import data
+from cocotb.handle import HierarchyObject
 
 from hdl.chip.protocol import ESCAPE, FLAG, MAX_BODY_WORDS, STATE, Operation
 from hdl.host.framing import framed, unframed
 from hdl.registers import definition as regs
 from sim_tb.checks.chip.hosts import frames
-from sim_tb.checks.chip.hosts.host import Differs, Host, expect, of_kind, orders
-from sim_tb.checks.chip.script import ChipScript, Cut, Feed
+from sim_tb.checks.chip.hosts.host import Host, MismatchError, commands, expect, of_kind
+from sim_tb.checks.chip.script import ChipScript, Feed, MidStreamReset
 from sim_tb.expected.script import Beat, Read, Write
 
 _BYTE, _AWAIT, _GLITCH, _DIVISOR = range(4, 8)
-_HEARD = 4
+_RECEIVED = 4
 _STATE_BYTES, _COUNT_MODULUS = STATE.size // 8, 1 << STATE["samples"].width
 _OFFSETS = 1 << regs.REGION_BITS
 #: Clocks a bit. The slower ones are for short exchanges, and the boards use 12 and 25.
@@ -26,14 +27,14 @@ _BITS_A_WORD = 88
 
 
 class UartHost(Host):
-    OCCASIONS = (
+    COVER_POINTS = (
         *frames.DAMAGES,
         *("glitch", "frame_too_long", "frame_too_soon", "many_faults", "slower_line"),
         *("unknown_code", "label_without_result", "offset_without_value", "access_refused"),
         *("longest_request", "escape_in_reply", "samples_left", "reset"),
     )
 
-    def __init__(self, harness: Any, script: ChipScript) -> None:
+    def __init__(self, harness: HierarchyObject, script: ChipScript) -> None:
         super().__init__(harness, script)
         self._divisor = _FASTEST
         self._forget()
@@ -46,7 +47,7 @@ class UartHost(Host):
     async def feed(self, step: Feed) -> None:
         samples, sent, taken_beats, blocked = step.samples.astype(np.uint16).tolist(), 0, 0, False
         while sent < len(samples) or self._state.has_result:
-            await self._pester()
+            await self._background_traffic()
             size = self._random.choice([0, self._random.randint(1, 99), *[MAX_BODY_WORDS] * 2])
             body = [] if blocked else samples[sent : sent + size]
             operation, label = Operation.SAMPLES, 0
@@ -57,15 +58,15 @@ class UartHost(Host):
             sent += taken
             # Samples are left only if a second beat is complete, which then shows at once.
             is_due, blocked = blocked or taken < len(body), taken < len(body)
-            self.occasions["samples_left"] += blocked
+            self.cover_hits["samples_left"] += blocked
             if is_due or (taken_beats < len(step.beats) and sent == len(samples)):
                 expect("peak", "has_result", self._state.has_result, 1)
             if self._state.has_result:
                 if taken_beats == len(step.beats):
-                    raise Differs("peak", f"only the RTL finds a beat at {self._state.peak}")
+                    raise MismatchError("peak", f"only the RTL finds a beat at {self._state.peak}")
                 self._check_result(step.peaks[taken_beats], step.beats[taken_beats])
 
-    async def cut(self, step: Cut) -> None:
+    async def cut(self, step: MidStreamReset) -> None:
         requests = [
             (Operation.SAMPLES, step.samples.astype(np.uint16).tolist()[:MAX_BODY_WORDS]),
             (Operation.READ, [regs.ID.address] * 9),
@@ -75,12 +76,12 @@ class UartHost(Host):
         frame = framed(frames.content_of(operation, 0, self._random.getrandbits(8), body))
         # Anywhere in the request, or in the work and the reply that follow it.
         clocks = 1 + step.after_clocks % ((len(frame) + 50) * 10 * self._divisor + 30 * len(body))
-        await self._run_into_reset([orders(_BYTE, [*frame])], clocks)
+        await self._run_into_reset([commands(_BYTE, [*frame])], clocks)
         self._forget()
-        self.occasions["reset"] += 1
+        self.cover_hits["reset"] += 1
 
     async def read(self, step: Read) -> None:
-        await self._pester()
+        await self._background_traffic()
         region, first = divmod(step.address, _OFFSETS)
         expected = step.allowed[0].ravel()
         for start in range(0, len(expected), MAX_BODY_WORDS):
@@ -89,10 +90,10 @@ class UartHost(Host):
             offsets = [*range(first + start, first + start + len(part)), *[0] * step.refused]
             words = await self._ask(Operation.READ, region, offsets, refused=step.refused)
             expect("register", step.what, words, [] if step.refused else part)
-        self.occasions["access_refused"] += step.refused
+        self.cover_hits["access_refused"] += step.refused
 
     async def write(self, step: Write) -> None:
-        await self._pester()
+        await self._background_traffic()
         region, first = divmod(step.address, _OFFSETS)
         offsets = first + np.arange(len(step.words))
         body = np.column_stack([offsets, step.words.astype(np.uint16)]).ravel().tolist()
@@ -130,11 +131,11 @@ class UartHost(Host):
         return struct.unpack(f">{len(answer) // 4}I", answer[1:])
 
     def _request(self, operation: int, argument: int, body: Sequence[int]) -> bytes:
-        self.occasions["longest_request"] += len(body) == MAX_BODY_WORDS
+        self.cover_hits["longest_request"] += len(body) == MAX_BODY_WORDS
         tag = self._random.choice([FLAG, ESCAPE, *self._random.randbytes(6)])
         return frames.content_of(operation, argument, tag, body)
 
-    def _check_state(self, *, refused: bool, before: Any = None) -> None:
+    def _check_state(self, *, refused: bool, before: data.Const | None = None) -> None:
         """The result must be as it was `before`, if that is given."""
         state = self._state
         expect("frame", "the state's refused", state.refused, refused)
@@ -147,26 +148,26 @@ class UartHost(Host):
     async def _exchange(self, line: Sequence[int], replies: int = 1, words: int = 0) -> list[bytes]:
         """So many replies or more, less their states. The last state is kept."""
         values = np.array([*line]) | frames.BLURRED * (self._divisor > min(_SLOWER))
-        waiting = orders(_AWAIT, self._flags + 2 * replies)
+        waiting = commands(_AWAIT, self._flags + 2 * replies)
         slack = (words + 16) * _BITS_A_WORD * self._divisor
-        heard = bytes(
-            of_kind(await self._run([orders(_BYTE, values), waiting], slack), _HEARD).tolist()
+        received = bytes(
+            of_kind(await self._run([commands(_BYTE, values), waiting], slack), _RECEIVED).tolist()
         )
-        self._flags += heard.count(FLAG)
-        self.occasions["escape_in_reply"] += ESCAPE in heard
-        contents = [unframed(part) or b"" for part in heard.split(bytes([FLAG])) if part]
-        if heard != b"".join(map(framed, contents)) or min(map(len, contents)) < _STATE_BYTES:
-            raise Differs("frame", f"the RTL sends a damaged reply: {heard[:40].hex(' ')}")
+        self._flags += received.count(FLAG)
+        self.cover_hits["escape_in_reply"] += ESCAPE in received
+        contents = [unframed(part) or b"" for part in received.split(bytes([FLAG])) if part]
+        if received != b"".join(map(framed, contents)) or min(map(len, contents)) < _STATE_BYTES:
+            raise MismatchError("frame", f"the RTL sends a damaged reply: {received[:40].hex(' ')}")
         self._state = STATE.from_bits(int.from_bytes(contents[-1][-_STATE_BYTES:]))
         return [content[:-_STATE_BYTES] for content in contents]
 
-    async def _pester(self) -> None:
+    async def _background_traffic(self) -> None:
         """Requests and faults that change nothing but their own counts."""
-        while self._pesters():
+        while self._adds_traffic():
             slows = self._random.random() < 0.1
             if slows:
                 await self._set_divisor(self._random.choice(_SLOWER))
-                self.occasions["slower_line"] += 1
+                self.cover_hits["slower_line"] += 1
             quick = [*[self._damage] * 6, *[self._refusal] * 4, self._glitch, self._glitch]
             slow = [self._too_long, self._too_soon, self._many_faults]
             await self._random.choice(quick if slows else quick * 2 + slow)()
@@ -176,7 +177,7 @@ class UartHost(Host):
     async def _set_divisor(self, divisor: int) -> None:
         # The sender's bit time runs freely, and has to end once at the old length.
         self._divisor = divisor
-        await self._run([orders(_DIVISOR, divisor), orders(_AWAIT, self._flags)])
+        await self._run([commands(_DIVISOR, divisor), commands(_AWAIT, self._flags)])
 
     async def _fault(self, name: str, line: Sequence[int], **counts: int) -> None:
         before = self._state
@@ -186,7 +187,7 @@ class UartHost(Host):
         if sum(counts.values()) == 1:
             expect("frame", "the number of answers to a fault", len(answers), 1)
         self._check_state(refused=False, before=before)
-        self.occasions[name] += 1
+        self.cover_hits[name] += 1
 
     async def _damage(self) -> None:
         name = self._random.choice([*frames.DAMAGES])
@@ -210,13 +211,13 @@ class UartHost(Host):
         read = request[1:2] + regs.IDENTITY.to_bytes(4) * len(offsets)
         expect("frame", "a byte of a read", [*b"".join(answers)], [*read])
         self._check_state(refused=False, before=before)
-        self.occasions["frame_too_soon"] += 1
+        self.cover_hits["frame_too_soon"] += 1
 
     async def _glitch(self) -> None:
-        await self._run([orders(_GLITCH, 0)])
+        await self._run([commands(_GLITCH, 0)])
         words = await self._ask(Operation.READ, 0, [regs.ID.address])
         expect("register", "the id register", words, regs.IDENTITY)
-        self.occasions["glitch"] += 1
+        self.cover_hits["glitch"] += 1
 
     async def _refusal(self) -> None:
         choose, words = self._random, self._some_words()
@@ -239,7 +240,7 @@ class UartHost(Host):
         expect(
             "frame", "a word after a refusal", await self._ask(*requests[name], refused=True), []
         )
-        self.occasions[name] += 1
+        self.cover_hits[name] += 1
 
     def _some_words(self) -> list[int]:
         return [self._random.getrandbits(16) for _ in range(self._random.randrange(4))]

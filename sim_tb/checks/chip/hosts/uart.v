@@ -10,7 +10,7 @@ module adapter (
     output done, broken, unknown
 );
   localparam [3:0] BYTE = 4, AWAIT = 5, GLITCH = 6, DIVISOR = 7;
-  localparam [3:0] HEARD = 4;
+  localparam [3:0] RECEIVED = 4;
   localparam [7:0] FLAG = 8'h7E;
   localparam QUIET_BITS = 25;
 
@@ -30,16 +30,16 @@ module adapter (
   wire sends = kind == BYTE && is_free && goes_on[0];
   wire glitches = kind == GLITCH && bits_left == 0;
 
-  reg [3:0] bit_heard = 0;  // 1 is the start bit, and 10 the stop bit.
-  reg [4:0] phase_heard = 0;
-  reg [7:0] heard = 0;
+  reg [3:0] bit_received = 0;  // 1 is the start bit, and 10 the stop bit.
+  reg [4:0] phase_received = 0;
+  reg [7:0] received = 0;
   reg level = 1;
   reg [31:0] flags = 0, quiet = 0;
   // AWAIT gives the number of flags since reset.
   wire is_quiet = bits_left == 0 && quiet > QUIET_BITS * divisor;
   assign done = sends || glitches || kind == DIVISOR || kind == AWAIT && flags >= argument && is_quiet;
   assign unknown = tx !== 1'b0 && tx !== 1'b1;
-  assign broken = bit_heard != 0 && (phase_heard != 0 && tx != level || bit_heard == 10 && !tx);
+  assign broken = bit_received != 0 && (phase_received != 0 && tx != level || bit_received == 10 && !tx);
 
   always @(posedge clk) begin
     if (kind == DIVISOR) divisor <= argument[4:0];
@@ -54,14 +54,14 @@ module adapter (
     if (glitches) {rx, blurs, unsent, bits_left} <= {2'b00, 11'h7FF, 4'd2};
 
     level <= tx;
-    quiet <= tx && bit_heard == 0 && bits_left == 0 ? quiet + 1 : 0;
-    if (bit_heard == 0) {bit_heard, phase_heard} <= {3'd0, !tx, 5'd1};
-    else if (phase_heard != divisor - 1) phase_heard <= phase_heard + 1;
-    else if (bit_heard != 10) {heard, bit_heard, phase_heard} <= {tx, heard[7:1], bit_heard + 4'd1, 5'd0};
+    quiet <= tx && bit_received == 0 && bits_left == 0 ? quiet + 1 : 0;
+    if (bit_received == 0) {bit_received, phase_received} <= {3'd0, !tx, 5'd1};
+    else if (phase_received != divisor - 1) phase_received <= phase_received + 1;
+    else if (bit_received != 10) {received, bit_received, phase_received} <= {tx, received[7:1], bit_received + 4'd1, 5'd0};
     else if (!rst) begin
-      $fwrite(log, "%h", {HEARD, 52'd0, heard});
-      {bit_heard, flags} <= {4'd0, flags + (heard == FLAG)};
+      $fwrite(log, "%h", {RECEIVED, 52'd0, received});
+      {bit_received, flags} <= {4'd0, flags + (received == FLAG)};
     end
-    if (rst) {rx, bits_left, bit_heard, flags, quiet} <= {1'b1, 72'd0};
+    if (rst) {rx, bits_left, bit_received, flags, quiet} <= {1'b1, 72'd0};
   end
 endmodule
