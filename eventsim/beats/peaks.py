@@ -1,10 +1,9 @@
-"""The streaming R-peak detector: the golden twin of `hdl.detector`."""
-
-from typing import Any
+"""The streaming R-peak detector: the golden model of `hdl.detector`."""
 
 import numpy as np
 
 from eventsim.jit import kernel, rule
+from eventsim.jit.records import fields_of
 from eventsim.params.detector import (
     CLEAR_OF_NOISE,
     FILTER_DELAY_SAMPLES,
@@ -36,29 +35,30 @@ _MAX_VOTES = 1 << (POLARITY_BITS - 1)
 _BLOCK_SAMPLES = 1 << 14
 _NO_CANDIDATE = 0
 
-_STATE = np.dtype(
-    [
-        (name, np.int64)
-        for name in (
-            "position",  # of the next sample
-            "readable",  # samples since the start or the last missing one
-            "level",  # the height of recent beats
-            "noise",  # the running median of all heights
-            "mask",  # what a wave must exceed so soon after a beat
-            "polarity",  # below zero if recent beats pointed down
-            "candidate",  # the height of the wave that may prove a beat
-            "candidate_down",
-            "age",  # of the candidate, in samples
-        )
-    ]
-)
+
+class _State:
+    #: Of the next sample.
+    position: int
+    #: Samples since the start or the last missing one.
+    readable: int
+    #: The height of recent beats, and the running median of all heights.
+    level: int
+    noise: int
+    #: What a wave must exceed so soon after a beat.
+    mask: int
+    #: Below zero if recent beats pointed down.
+    polarity: int
+    #: The height of the wave that may prove a beat, its sign, and its age in samples.
+    candidate: int
+    candidate_down: bool
+    age: int
 
 
 class PeakDetector:
     """Finds R peaks in int16 samples at the chip's rate, however they are cut into chunks."""
 
     def __init__(self) -> None:
-        self._state = np.zeros(1, _STATE)
+        self._state = np.zeros(1, fields_of(_State))
         self._state["level"] = INITIAL_LEVEL
         self._history = np.zeros(_HISTORY_SAMPLES, np.int16)
         #: The first samples, held back until there are enough to learn the level from.
@@ -97,7 +97,7 @@ def _band_pass(signal: np.ndarray) -> np.ndarray:
 
 @kernel
 def _learn_level(states: np.ndarray, waves: np.ndarray, missing: np.ndarray) -> None:
-    state = states[0]
+    state: _State = states[0]
     for index, wave in enumerate(waves):
         height = _measure(state, wave, missing[index])
         if height >= MIN_HEIGHT:
@@ -110,7 +110,7 @@ def _learn_level(states: np.ndarray, waves: np.ndarray, missing: np.ndarray) -> 
 
 @kernel
 def _pick_peaks(states: np.ndarray, waves: np.ndarray, missing: np.ndarray) -> np.ndarray:
-    state = states[0]
+    state: _State = states[0]
     peaks = np.empty(len(waves) // MIN_WAIT_SAMPLES + 1, np.int64)
     count = 0
     for index, wave in enumerate(waves):
@@ -131,7 +131,7 @@ def _pick_peaks(states: np.ndarray, waves: np.ndarray, missing: np.ndarray) -> n
 
 
 @rule
-def _measure(state: Any, wave: int, missing: bool) -> int:
+def _measure(state: _State, wave: int, missing: bool) -> int:
     """The height of the next wave, which also moves the noise estimate."""
     state.readable = 0 if missing else state.readable + 1
     height = 0
@@ -152,14 +152,14 @@ def _logarithm(magnitude: int) -> int:
 
 
 @rule
-def _has_waited_enough(state: Any) -> bool:
+def _has_waited_enough(state: _State) -> bool:
     extra_wait = state.age - MIN_WAIT_SAMPLES
     deficit = state.level - state.candidate
     return extra_wait >= 0 and deficit <= PROMPT_DEFICIT + (extra_wait >> WAIT_SHIFT)
 
 
 @rule
-def _accept_candidate(state: Any) -> None:
+def _accept_candidate(state: _State) -> None:
     _follow_candidate(state)
     state.mask = max(state.candidate + MASK_HEADROOM - state.age, 0)
     vote = -1 if state.candidate_down else 1
@@ -168,7 +168,7 @@ def _accept_candidate(state: Any) -> None:
 
 
 @rule
-def _give_up_candidate(state: Any) -> None:
+def _give_up_candidate(state: _State) -> None:
     if state.candidate - state.noise >= CLEAR_OF_NOISE:
         _follow_candidate(state)
     else:
@@ -177,5 +177,5 @@ def _give_up_candidate(state: Any) -> None:
 
 
 @rule
-def _follow_candidate(state: Any) -> None:
+def _follow_candidate(state: _State) -> None:
     state.level += (state.candidate - state.level) >> LEVEL_SHIFT

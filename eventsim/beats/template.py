@@ -1,4 +1,4 @@
-"""The lean front end: the golden twin of `hdl.frontend.template`.
+"""The lean front end: the golden model of `hdl.frontend.template`.
 
 It is causal and uses no labels. Every comparison is a ratio, made by subtracting logarithms, so the
 signal's gain does not matter and nothing is multiplied or divided.
@@ -13,13 +13,12 @@ Rhythm: each `Measure` has a cell for each of its thresholds. After a gap the in
 That beat drives only the bias cells, leaves the mean alone, and does not count as premature.
 """
 
-from typing import Any
-
 import numpy as np
 
 from eventsim.beats.logarithm import log, magnitude
 from eventsim.beats.segment import Beats
 from eventsim.jit import kernel, rule
+from eventsim.jit.records import fields_of, record_of
 from eventsim.params.ecg import RR_UNKNOWN
 from eventsim.params.template import (
     FAST_RR,
@@ -34,15 +33,22 @@ _WAVE_LIMIT = 1 << (WAVE_BITS - 1)
 _MEASURES = len(Measure)
 #: The value of a measure that does not apply, which is under every threshold.
 _SILENT = -1 << 16
-_STATE = np.dtype([(name, np.int64) for name in ("age", "mean", "previous_rr", "irregularity")])
+
+
+class _State:
+    #: In beats.
+    age: int
+    #: Of the intervals, with `mean_shift` fraction bits.
+    mean: int
+    previous_rr: int
+    irregularity: int
 
 
 class TemplateFrontEnd:
     def __init__(self, params: Template) -> None:
-        numbers = {name: value for name, value in vars(params).items() if isinstance(value, int)}
-        self._params = np.array([tuple(numbers.values())], [(name, np.int64) for name in numbers])
+        self._params = record_of(vars(params))
         self._rhythm_cells = np.array(params.rhythm_cells, np.int64).reshape(-1, 2)
-        self._state = np.zeros(1, _STATE)
+        self._state = np.zeros(1, fields_of(_State))
         self._template = np.zeros(params.points, np.int64)
         self._spreads = np.zeros(params.points, np.int64)
 
@@ -87,7 +93,7 @@ def _encode(
 
 
 @rule
-def _find_points(params: Any, samples: np.ndarray, points: np.ndarray) -> None:
+def _find_points(params: Template, samples: np.ndarray, points: np.ndarray) -> None:
     """Take the baseline from each sample, and add them up in pairs."""
     baseline = np.int64(samples[0]) << params.baseline_shift
     skipped = 2 * params.skipped_points
@@ -110,7 +116,7 @@ def _total_magnitude(template: np.ndarray) -> int:
 
 @rule
 def _start_template(
-    params: Any, points: np.ndarray, template: np.ndarray, spreads: np.ndarray
+    params: Template, points: np.ndarray, template: np.ndarray, spreads: np.ndarray
 ) -> None:
     for point, value in enumerate(points):
         template[point] = value << TEMPLATE_FRACTION
@@ -119,7 +125,11 @@ def _start_template(
 
 @rule
 def _compare_shape(
-    params: Any, points: np.ndarray, template: np.ndarray, spreads: np.ndarray, levels: np.ndarray
+    params: Template,
+    points: np.ndarray,
+    template: np.ndarray,
+    spreads: np.ndarray,
+    levels: np.ndarray,
 ) -> None:
     """A point's first cell fires for a move the way the template points, its second against."""
     floor = log(_total_magnitude(template) >> SIZE_SHIFT) - params.spread_floor
@@ -132,7 +142,7 @@ def _compare_shape(
 
 @rule
 def _follow_shape(
-    params: Any, state: Any, points: np.ndarray, template: np.ndarray, spreads: np.ndarray
+    params: Template, state: _State, points: np.ndarray, template: np.ndarray, spreads: np.ndarray
 ) -> None:
     """Steps of a fixed size settle at the median, which a few odd beats cannot move far."""
     shift = params.warm_up_step_shift if state.age < params.warm_up_beats else params.step_shift
@@ -144,19 +154,19 @@ def _follow_shape(
 
 
 @rule
-def _followed_spread(params: Any, state: Any, spread: int, difference: int) -> int:
+def _followed_spread(params: Template, state: _State, spread: int, difference: int) -> int:
     step = params.warm_up_spread_step if state.age < params.warm_up_beats else params.spread_step
     return spread + step if log(difference) > spread else max(spread - step, 0)
 
 
 @rule
-def _is_premature(params: Any, state: Any, rr: int) -> bool:
+def _is_premature(params: Template, state: _State, rr: int) -> bool:
     mean = state.mean >> params.mean_shift
     return rr != RR_UNKNOWN and mean - rr > mean >> params.premature_shift
 
 
 @rule
-def _measure_rhythm(params: Any, state: Any, rr: int, measures: np.ndarray) -> None:
+def _measure_rhythm(params: Template, state: _State, rr: int, measures: np.ndarray) -> None:
     for measure in range(_MEASURES):
         measures[measure] = _SILENT
     measures[Measure.BIAS.value] = 0
@@ -177,7 +187,7 @@ def _measure_rhythm(params: Any, state: Any, rr: int, measures: np.ndarray) -> N
 
 
 @rule
-def _follow_rhythm(params: Any, state: Any, rr: int) -> None:
+def _follow_rhythm(params: Template, state: _State, rr: int) -> None:
     state.previous_rr = rr
     if state.age == 0:
         state.irregularity = params.first_irregularity

@@ -29,7 +29,7 @@ class Stage(IntEnum):
 
 RANDOM_BITS = 16
 RANDOM_MASK = (1 << RANDOM_BITS) - 1
-#: Left, right and left shifts of the generator that deals seeds and dropout.
+#: Left, right and left shifts of the generator that draws seeds and dropout.
 XORSHIFT = (7, 9, 8)
 #: Each encoder cell's own generator.
 LCG_MULTIPLIER = 25173

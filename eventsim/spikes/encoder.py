@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eventsim.jit import rule, unsigned
+from eventsim.jit import rule, simd, unsigned
 from eventsim.params import tables
 from eventsim.params.formats import (
     EXPONENTIAL_FRACTION,
@@ -14,7 +14,6 @@ from eventsim.params.formats import (
     SILENT,
 )
 from eventsim.params.network import Parameters
-from eventsim.spikes import lanes
 from eventsim.spikes.random import congruential_cycle, draw, xorshift
 
 _SILENCE_FRACTION = INTERVAL_FRACTION + EXPONENTIAL_FRACTION
@@ -49,7 +48,7 @@ def make_cells(params: Parameters) -> Cells:
         interval_by_level=np.array(tables.intervals(params.encoder, params.front_end.level_bits)),
         exponentials=exponentials,
         first_draw=first_draw,
-        trains=lanes.padded(np.zeros((params.cells, params.ticks + 1), np.int32), np.int32),
+        trains=simd.padded(np.zeros((params.cells, params.ticks + 1), np.int32), np.int32),
         lengths=np.zeros(params.cells, np.int64),
     )
 
@@ -60,13 +59,13 @@ def _poisson_train(cells: Cells, train: np.ndarray, interval: int, seed: int) ->
     exponentials = cells.exponentials[cells.first_draw[seed] :]
     block, latest = 0, -1
     while True:
-        silences = (lanes.load(exponentials, block) * interval) >> _SILENCE_FRACTION
-        ticks = lanes.running_sum(silences + 1) + latest
-        lanes.store(train, block, ticks)
-        too_late = lanes.as_bits(ticks >= cells.ticks)
+        silences = (simd.load(exponentials, block) * interval) >> _SILENCE_FRACTION
+        ticks = simd.running_sum(silences + 1) + latest
+        simd.store(train, block, ticks)
+        too_late = simd.as_bits(ticks >= cells.ticks)
         if too_late:
-            return block * lanes.WIDTH + lanes.lowest_bit(too_late)
-        block, latest = block + 1, lanes.last(ticks)
+            return block * simd.WIDTH + simd.lowest_bit(too_late)
+        block, latest = block + 1, simd.last(ticks)
 
 
 @rule

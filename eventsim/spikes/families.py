@@ -5,11 +5,11 @@ spikes. From then on its synapses conduct, until the last tick or until they hav
 efficacy. So a neuron gains most from the shape that its weights have learnt.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, get_type_hints
 
 import numpy as np
 
-from eventsim.jit import rule
+from eventsim.jit import rule, simd
 from eventsim.params.families import (
     FAMILY_NEURON,
     LAST_TICK,
@@ -18,40 +18,44 @@ from eventsim.params.families import (
     Families,
 )
 from eventsim.params.formats import Layer
-from eventsim.spikes import lanes, lif
+from eventsim.spikes import population
 from eventsim.spikes.monitor import COUNT_NAMES, SPIKES, SYNAPTIC_EVENTS, WEIGHT_UPDATES
 
-#: What the layer did with a beat.
-FIRING = np.dtype(
-    [
-        #: The one that fired.
-        ("neuron", np.uint8),
-        #: The beat founded its family, is of the normal family, or moved its neuron's weights.
-        ("is_new", np.bool_),
-        ("is_normal", np.bool_),
-        ("learnt", np.bool_),
-        #: The chip would like the beat's label, and was given one.
-        ("asks", np.bool_),
-        ("labelled", np.bool_),
-        #: The shape, of which the input spikes follow.
-        ("points", np.int16, SHAPE_POINTS),
-    ]
-)
 _FRACTION_BITS = FAMILY_NEURON.fraction_bits
+
+
+class Firing:
+    """What the layer did with a beat, as a record of the type `FIRING`."""
+
+    #: The one that fired.
+    neuron: int
+    #: The beat founded its family, is of the normal family, or moved its neuron's weights.
+    is_new: bool
+    is_normal: bool
+    learnt: bool
+    #: The chip would like the beat's label, and was given one.
+    asks: bool
+    labelled: bool
+    #: The shape, of which the input spikes follow.
+    points: np.ndarray
+
+
+_STORED_AS = {int: np.uint8, bool: np.bool_, np.ndarray: (np.int16, SHAPE_POINTS)}
+FIRING = np.dtype([(name, _STORED_AS[kind]) for name, kind in get_type_hints(Firing).items()])
 
 
 class FamilyLayer(NamedTuple):
     size: int
     blocks: int
-    neurons: lif.Neurons
+    neurons: population.Population
     #: As in `FamilyMemory`, with rows padded to whole blocks.
     weights: np.ndarray
 
 
 def make_family_layer(params: Families, weights: np.ndarray) -> FamilyLayer:
-    blocks = lanes.blocks(params.neurons)
-    neurons = lif.make_neurons(FAMILY_NEURON, blocks, 1)
-    return FamilyLayer(params.neurons, blocks, neurons, lanes.padded(weights, np.int32))
+    blocks = simd.blocks(params.neurons)
+    neurons = population.make_population(FAMILY_NEURON, blocks, 1)
+    return FamilyLayer(params.neurons, blocks, neurons, simd.padded(weights, np.int32))
 
 
 @rule
@@ -63,18 +67,19 @@ def _cell(point: int, value: int) -> int:
 def integrate(layer: FamilyLayer, shape: np.ndarray) -> None:
     """Take the beat's spikes. Each delivers min(lead, efficacy) to each neuron."""
     neurons = layer.neurons
-    lif.rest(neurons)
+    population.rest(neurons)
     for point, value in enumerate(shape):
         for block in range(layer.blocks):
             row = _cell(point, value) * layer.blocks + block
-            charge = np.minimum(lif.efficacies(neurons, layer.weights, row), abs(value))
-            lanes.store(neurons.potential, block, lanes.load(neurons.potential, block) + charge)
+            charge = np.minimum(population.efficacies(neurons, layer.weights, row), abs(value))
+            v = population.potentials(neurons, block)
+            population.set_potentials(neurons, block, v + charge)
 
 
 @rule
 def potential(layer: FamilyLayer, neuron: int) -> int:
     """In half units. A neuron rests lower the greater its weights, so size alone wins nothing."""
-    charge = layer.neurons.potential[neuron // lanes.WIDTH, neuron % lanes.WIDTH]
+    charge = layer.neurons.potential[neuron // simd.WIDTH, neuron % simd.WIDTH]
     return 2 * charge - layer.weights[LATENCY_CELLS, neuron]
 
 
@@ -89,7 +94,7 @@ def strongest(layer: FamilyLayer) -> int:
 
 
 @rule
-def _timed(weight: int, lead: int, shift: int) -> int:
+def _stdp(weight: int, lead: int, shift: int) -> int:
     """Δw = (t_post − t_pre − w)/2^shift. An input that did not spike only forgets."""
     return weight + (((lead << _FRACTION_BITS) - weight) >> shift)
 
@@ -101,7 +106,7 @@ def learn(layer: FamilyLayer, neuron: int, shape: np.ndarray, shift: int) -> Non
     for cell in range(LATENCY_CELLS):
         value = shape[cell >> 1]
         lead = abs(value) if cell == _cell(cell >> 1, value) else 0
-        weights[cell, neuron] = _timed(weights[cell, neuron], lead, shift)
+        weights[cell, neuron] = _stdp(weights[cell, neuron], lead, shift)
         total += weights[cell, neuron] >> _FRACTION_BITS
     weights[LATENCY_CELLS, neuron] = total
 

@@ -59,24 +59,24 @@ def thin(layer: GaussianLayer, cells: Cells, rows: np.ndarray) -> int:
     """Write the spikes that make their neuron fire to `rows` as (tick, cell), and count them.
 
     A neuron starts half full, and fires as the sum of its input passes each value of `needed`. All
-    first spikes come first, and each books a row for the next, because the end of a loop over one
-    neuron's spikes cannot be predicted. `rows` needs a spare one for that.
+    first spikes come first, and each reserves a row for the next, because the end of a loop over
+    one neuron's spikes cannot be predicted. `rows` needs a spare one for that.
     """
     _set_gains(layer)
-    done, booked, needed = 0, 0, _FULL // 2 - 1
+    done, reserved, needed = 0, 0, _FULL // 2 - 1
     for cell in range(len(cells.lengths)):
-        rows[unsigned(booked), 1] = cell
-        booked += cells.lengths[cell] * layer.gain[cell] > needed
-    while done < booked:
-        turn, done = rows[done:booked], booked
+        rows[unsigned(reserved), 1] = cell
+        reserved += cells.lengths[cell] * layer.gain[cell] > needed
+    while done < reserved:
+        turn, done = rows[done:reserved], reserved
         for row in range(len(turn)):
             cell = turn[row, 1]
             gain = layer.gain[cell]
             turn[row, 0] = cells.trains[cell, np.uint32(needed) // np.uint32(gain)]
-            rows[unsigned(booked), 1] = cell
-            booked += cells.lengths[cell] * gain > needed + _FULL
+            rows[unsigned(reserved), 1] = cell
+            reserved += cells.lengths[cell] * gain > needed + _FULL
         needed += _FULL
-    return booked
+    return reserved
 
 
 @rule

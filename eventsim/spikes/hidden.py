@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eventsim.jit import rule, unsigned
+from eventsim.jit import rule, simd, unsigned
 from eventsim.model.weights import Weights
 from eventsim.params.formats import Layer
 from eventsim.params.network import LifCoreParameters
-from eventsim.spikes import lanes, lif, stdp
+from eventsim.spikes import population, stdp
 from eventsim.spikes.monitor import Monitor, note_events, note_spikes
 from eventsim.spikes.queue import EventQueue, Phase, push
 from eventsim.spikes.wiring import Wiring, make_wiring
@@ -18,7 +18,7 @@ class HiddenLayer(NamedTuple):
     strength_shift: int
     always_inhibit: bool
     wiring: Wiring
-    neurons: lif.Neurons
+    neurons: population.Population
     synapses: stdp.Synapses
     #: By block: whether it waits for this tick's FIRE.
     due: np.ndarray
@@ -35,7 +35,7 @@ def make_hidden(core: LifCoreParameters, weights: Weights) -> HiddenLayer:
         strength_shift=hidden.inhibition.strength_shift,
         always_inhibit=core.always_inhibit,
         wiring=wiring,
-        neurons=lif.make_neurons(hidden.neuron, core.windows * wiring.blocks, core.ticks),
+        neurons=population.make_population(hidden.neuron, core.windows * wiring.blocks, core.ticks),
         synapses=stdp.make_synapses(core, weights),
         due=np.zeros(core.windows * wiring.blocks, np.int64),
     )
@@ -43,7 +43,7 @@ def make_hidden(core: LifCoreParameters, weights: Weights) -> HiddenLayer:
 
 @rule
 def start_hidden(layer: HiddenLayer, learning: bool, dropout_key: int) -> None:
-    lif.rest(layer.neurons)
+    population.rest(layer.neurons)
     if learning:
         stdp.start_learning(layer.synapses, dropout_key)
 
@@ -54,11 +54,9 @@ def _integrate(layer: HiddenLayer, queue: EventQueue, sources: np.ndarray, tick:
     for source in sources:
         for part in range(wiring.blocks):
             block = unsigned(wiring.window_of_input[source] * wiring.blocks + part)
-            gain = lif.efficacies(neurons, layer.synapses.weights, source * wiring.blocks + part)
-            # Nothing above twice the threshold outlasts the reset, and this keeps to 32 bits.
-            potential = np.minimum(lif.wake(neurons, block, tick) + gain, 2 * neurons.threshold)
-            lanes.store(neurons.potential, block, potential)
-            due = lanes.as_bits(potential >= neurons.threshold) != 0
+            row = source * wiring.blocks + part
+            efficacy = population.efficacies(neurons, layer.synapses.weights, row)
+            due = population.excite(neurons, block, tick, efficacy)
             push(queue, Phase.FIRE, block, due > layer.due[block])
             layer.due[block] = due
 
@@ -67,10 +65,9 @@ def _integrate(layer: HiddenLayer, queue: EventQueue, sources: np.ndarray, tick:
 def _fire(layer: HiddenLayer, queue: EventQueue, blocks: np.ndarray, learning: bool) -> None:
     for block in blocks:
         layer.due[block] = False
-        fired = lif.fire(layer.neurons, block, lanes.load(layer.neurons.potential, block))
-        while fired:
-            neuron = layer.wiring.first_neuron[block] + lanes.lowest_bit(fired)
-            fired &= fired - 1
+        fired = population.fire(layer.neurons, block, population.potentials(layer.neurons, block))
+        for lane in simd.true_lanes(fired):
+            neuron = layer.wiring.first_neuron[block] + lane
             push(queue, Phase.DECIDE, neuron, True)
             if learning:
                 push(queue, Phase.INHIBIT, neuron, layer.synapses.inhibits[neuron])
@@ -87,9 +84,9 @@ def _inhibit(layer: HiddenLayer, sources: np.ndarray) -> None:
         for source in sources:
             block = wiring.window_of_neuron[source] * wiring.blocks + part
             row = source * wiring.blocks + part
-            loss = lif.efficacies(neurons, layer.synapses.inhibitory, row) << layer.strength_shift
-            potential = lanes.load(neurons.potential, block) - loss * lanes.load(wiring.rivals, row)
-            lanes.store(neurons.potential, block, np.maximum(potential, -neurons.threshold))
+            efficacy = population.efficacies(neurons, layer.synapses.inhibitory, row)
+            rivals = simd.load(wiring.rivals, row)
+            population.inhibit(neurons, block, (efficacy << layer.strength_shift) * rivals)
 
 
 @rule

@@ -79,7 +79,7 @@ def _schedule_inputs(
 
 
 @rule
-def _drain(
+def _run_events(
     network: Network, monitor: Monitor, learning: bool, probes: tuple[Probe, Probe] | None
 ) -> None:
     queue = network.queue
@@ -121,7 +121,7 @@ def present(
         _schedule_inputs(network, monitor, levels[beat], key, control.stage)
         hidden.start_hidden(network.hidden, learning, control.dropout_key)
         output.start_output(network.output)
-        _drain(network, monitor, learning, probes)
+        _run_events(network, monitor, learning, probes)
         winner = output.choose_winner(network.output)
         winners[beat] = winner
         if control.stage == Stage.REWARD:

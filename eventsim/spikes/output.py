@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eventsim.jit import rule
+from eventsim.jit import rule, simd
 from eventsim.params.formats import Layer
 from eventsim.params.network import Parameters
-from eventsim.spikes import lanes, lif, plasticity
+from eventsim.spikes import plasticity, population
 from eventsim.spikes.lif import NEVER
 from eventsim.spikes.monitor import Monitor, note_spikes, note_updates
 
 _NO_MARGIN = 1 << 62
-_NOBODY = -1
+_NO_NEURON = -1
 
 
 class OutputLayer(NamedTuple):
@@ -22,7 +22,7 @@ class OutputLayer(NamedTuple):
     teaches_rivals: bool
     margin: int
     #: One block holds every class.
-    neurons: lif.Neurons
+    neurons: population.Population
     reward: plasticity.RewardRule
     weights: np.ndarray
     pre_spikes: np.ndarray
@@ -39,9 +39,9 @@ def make_output(params: Parameters, weights: np.ndarray) -> OutputLayer:
         max_pairings=output.max_pairings,
         teaches_rivals=output.taught == "rivals",
         margin=output.margin or _NO_MARGIN,
-        neurons=lif.make_neurons(output.neuron, 1, params.ticks),
+        neurons=population.make_population(output.neuron, 1, params.ticks),
         reward=plasticity.make_reward_rule(output),
-        weights=lanes.padded(weights, np.int32),
+        weights=simd.padded(weights, np.int32),
         pre_spikes=np.zeros(len(weights), np.int64),
         first_pre=np.zeros(len(weights), np.int64),
         post_spikes=np.zeros(output.classes, np.int64),
@@ -51,7 +51,7 @@ def make_output(params: Parameters, weights: np.ndarray) -> OutputLayer:
 
 @rule
 def start_output(layer: OutputLayer) -> None:
-    lif.rest(layer.neurons)
+    population.rest(layer.neurons)
     layer.pre_spikes.fill(0)
     layer.first_pre.fill(layer.ticks)
     layer.post_spikes.fill(0)
@@ -61,15 +61,12 @@ def start_output(layer: OutputLayer) -> None:
 @rule
 def decide(layer: OutputLayer, monitor: Monitor, sources: np.ndarray, tick: int) -> None:
     """Take all the input spikes of a tick, and test the thresholds."""
-    potential = lif.wake(layer.neurons, 0, tick)
+    potential = population.leak(layer.neurons, 0, tick)
     for source in sources:
-        potential = potential + lif.efficacies(layer.neurons, layer.weights, source)
+        potential = potential + population.efficacies(layer.neurons, layer.weights, source)
         layer.first_pre[source] = min(layer.first_pre[source], tick)
         layer.pre_spikes[source] += 1
-    fired = lif.fire(layer.neurons, 0, potential)
-    while fired:
-        k = lanes.lowest_bit(fired)
-        fired &= fired - 1
+    for k in simd.true_lanes(population.fire(layer.neurons, 0, potential)):
         note_spikes(monitor, tick, Layer.OUTPUT, layer.classes[k : k + 1], 0)
         layer.post_spikes[k] += 1
         layer.last_post[k] = tick
@@ -83,22 +80,22 @@ def _score(layer: OutputLayer, k: int) -> int:
 
 @rule
 def _strongest(layer: OutputLayer, but: int) -> int:
-    best = _NOBODY
+    best = _NO_NEURON
     for k in range(len(layer.classes)):
-        if k != but and (best == _NOBODY or _score(layer, k) > _score(layer, best)):
+        if k != but and (best == _NO_NEURON or _score(layer, k) > _score(layer, best)):
             best = k
     return best
 
 
 @rule
 def choose_winner(layer: OutputLayer) -> int:
-    lanes.store(layer.neurons.potential, 0, lif.wake(layer.neurons, 0, layer.ticks - 1))
-    return _strongest(layer, _NOBODY)
+    population.set_potentials(layer.neurons, 0, population.leak(layer.neurons, 0, layer.ticks - 1))
+    return _strongest(layer, _NO_NEURON)
 
 
 @rule
 def _reinforce(layer: OutputLayer, monitor: Monitor, k: int, rewarded: bool, slowdown: int) -> None:
-    # A taught neuron may not have fired, so the lesson itself then stands for its spike.
+    # A taught neuron may not have fired, so the label itself then stands for its spike.
     post = layer.ticks if layer.teaches_rivals else layer.last_post[k]
     for source in range(len(layer.weights)):
         spikes = layer.pre_spikes[source]
@@ -120,10 +117,10 @@ def teach(
     right = winner == label
     rival = _strongest(layer, label) if right else winner
     if right and layer.margin != _NO_MARGIN:
-        lead = _score(layer, label) - (0 if rival == _NOBODY else _score(layer, rival))
+        lead = _score(layer, label) - (0 if rival == _NO_NEURON else _score(layer, rival))
         if lead >= layer.margin:
             return
     if right or layer.teaches_rivals:
         _reinforce(layer, monitor, label, True, slowdowns[0])
-    if rival != _NOBODY and (not right or layer.teaches_rivals):
+    if rival != _NO_NEURON and (not right or layer.teaches_rivals):
         _reinforce(layer, monitor, rival, False, slowdowns[1])

@@ -13,7 +13,7 @@ from eventsim.spikes.lif import decay_table, decayed
 class HiddenRules(NamedTuple):
     weight_max: int
     index_shift: int
-    window: np.ndarray
+    decay: np.ndarray
     a_plus: int
     forgets: bool
     forgetting_shift: int
@@ -34,7 +34,7 @@ def make_hidden_rules(hidden: Hidden, ticks: int) -> HiddenRules:
     return HiddenRules(
         weight_max=neuron.weight_max,
         index_shift=neuron.index_shift,
-        window=decay_table(stdp.tau_ticks, ticks),
+        decay=decay_table(stdp.tau_ticks, ticks),
         a_plus=tables.in_weight_units(stdp.a_plus, neuron),
         forgets=stdp.forgetting_shift is not None,
         forgetting_shift=stdp.forgetting_shift or MAX_WEIGHT_BITS,
@@ -53,21 +53,21 @@ def make_reward_rule(output: Output) -> RewardRule:
 @rule
 def bumped_trace(rules: HiddenRules, trace: int, elapsed: int) -> int:
     """An input's trace is Σ a⁺·e^(−Δt/τ) over its spikes so far, as of the latest."""
-    return min(decayed(trace, rules.window, elapsed) + rules.a_plus, rules.weight_max)
+    return min(decayed(trace, rules.decay, elapsed) + rules.a_plus, rules.weight_max)
 
 
 @rule
 def potentiated(rules: HiddenRules, weight: int, trace: int, elapsed: int) -> int:
     """Δw = a⁺·e^(−Δt/τ), for all earlier input spikes at once."""
     kept = weight - (weight >> rules.forgetting_shift)
-    return min(kept + decayed(trace, rules.window, elapsed), rules.weight_max)
+    return min(kept + decayed(trace, rules.decay, elapsed), rules.weight_max)
 
 
 @rule
 def depressed(rules: HiddenRules, weight: int, elapsed: int) -> int:
     """Δw = a⁻·γ(w)·e^(−Δt/τ)"""
     step = rules.depression[unsigned(weight >> rules.index_shift)]
-    return max(weight - decayed(step, rules.window, elapsed), 0)
+    return max(weight - decayed(step, rules.decay, elapsed), 0)
 
 
 @rule

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eventsim.jit import rule
-from eventsim.spikes import lanes, lif
+from eventsim.jit import rule, simd
+from eventsim.spikes import lif, population
 
 
 class Probe(NamedTuple):
@@ -22,21 +22,21 @@ class Probe(NamedTuple):
     def by_neuron(self, windows: int, size: int) -> np.ndarray:
         """[tick, neuron], without the lanes that pad each window of `size` neurons."""
         ticks, blocks, _ = self.potentials.shape
-        padded = self.potentials.reshape(ticks, windows, blocks * lanes.WIDTH // windows)
+        padded = self.potentials.reshape(ticks, windows, blocks * simd.WIDTH // windows)
         return padded[..., :size].reshape(ticks, windows * size)
 
 
-def make_probe(neurons: lif.Neurons, ticks: int) -> Probe:
+def make_probe(neurons: population.Population, ticks: int) -> Probe:
     return Probe(np.zeros((ticks, *neurons.potential.shape), np.int32), np.zeros(1, np.int64))
 
 
 @rule
-def sample(probe: Probe, neurons: lif.Neurons, now: int) -> None:
+def sample(probe: Probe, neurons: population.Population, now: int) -> None:
     """Write the ticks before `now`. A neuron that no spike reached shows the leak that it owes."""
     for tick in range(probe.written[0], now):
-        for block in range(len(neurons.woken)):
-            for lane in range(lanes.WIDTH):
+        for block in range(len(neurons.last_update)):
+            for lane in range(simd.WIDTH):
                 probe.potentials[tick, block, lane] = lif.decayed(
-                    neurons.potential[block, lane], neurons.decay, tick - neurons.woken[block]
+                    neurons.potential[block, lane], neurons.decay, tick - neurons.last_update[block]
                 )
     probe.written[0] = now

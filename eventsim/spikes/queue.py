@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eventsim.jit import rule, unsigned
-from eventsim.spikes import lanes
+from eventsim.jit import rule, simd, unsigned
 
 
 class Phase(IntEnum):
@@ -64,9 +63,9 @@ def schedule(queue: EventQueue, events: np.ndarray) -> None:
         _append(queue, unsigned(_PHASES + events[row, 0]), events[row, 1], True)
     # Marking each event's tick as it comes would make it wait for the one before.
     queue.in_use.fill(0)
-    for block in range(len(queue.in_use) * _WORD_BITS // lanes.WIDTH):
-        tick = block * lanes.WIDTH
-        used = lanes.as_bits(lanes.load(queue.filled[_PHASES:], block) >= 1)
+    for block in range(len(queue.in_use) * _WORD_BITS // simd.WIDTH):
+        tick = block * simd.WIDTH
+        used = simd.as_bits(simd.load(queue.filled[_PHASES:], block) >= 1)
         queue.in_use[tick >> _WORD_SHIFT] |= used << (tick % _WORD_BITS)
 
 
@@ -82,7 +81,7 @@ def _next_tick(queue: EventQueue, now: int) -> int:
         bits = queue.in_use[unsigned(word)]
         if bits:
             queue.in_use[unsigned(word)] = bits & (bits - 1)
-            return (word << _WORD_SHIFT) | lanes.lowest_bit(bits)
+            return (word << _WORD_SHIFT) | simd.lowest_bit(bits)
     return queue.end
 
 

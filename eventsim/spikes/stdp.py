@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eventsim.jit import rule, unsigned
+from eventsim.jit import rule, simd, unsigned
 from eventsim.model.weights import Weights
 from eventsim.params import tables
 from eventsim.params.formats import Layer
 from eventsim.params.network import LifCoreParameters
-from eventsim.spikes import lanes, plasticity
+from eventsim.spikes import plasticity
 from eventsim.spikes.lif import NEVER
 from eventsim.spikes.monitor import Monitor, note_updates
 from eventsim.spikes.random import draw, xorshift
@@ -26,7 +26,7 @@ class Synapses(NamedTuple):
     trace: np.ndarray
     last_pre: np.ndarray
     #: By window: how many of its inputs have spiked.
-    heard: np.ndarray
+    active_inputs: np.ndarray
     #: [window, place], padded likewise.
     last_post: np.ndarray
     #: By neuron: whether its inhibitory neuron is on.
@@ -38,12 +38,12 @@ def make_synapses(core: LifCoreParameters, weights: Weights) -> Synapses:
         inputs=core.inputs,
         dropout_threshold=tables.dropout_threshold(core.hidden.inhibition),
         rules=plasticity.make_hidden_rules(core.hidden, core.ticks),
-        weights=lanes.padded(weights.hidden, np.int32),
-        inhibitory=lanes.padded(weights.inhibitory, np.int32),
+        weights=simd.padded(weights.hidden, np.int32),
+        inhibitory=simd.padded(weights.inhibitory, np.int32),
         trace=np.zeros(core.all_inputs, np.int64),
         last_pre=np.zeros(core.all_inputs, np.int64),
-        heard=np.zeros(core.windows, np.int64),
-        last_post=lanes.padded(np.zeros((core.windows, core.hidden.neurons)), np.int32),
+        active_inputs=np.zeros(core.windows, np.int64),
+        last_post=simd.padded(np.zeros((core.windows, core.hidden.neurons)), np.int32),
         inhibits=np.zeros(core.all_neurons, np.bool_),
     )
 
@@ -51,7 +51,7 @@ def make_synapses(core: LifCoreParameters, weights: Weights) -> Synapses:
 @rule
 def start_learning(synapses: Synapses, dropout_key: int) -> None:
     synapses.trace.fill(0)
-    synapses.heard.fill(0)
+    synapses.active_inputs.fill(0)
     synapses.last_pre.fill(NEVER)
     synapses.last_post.fill(NEVER)
     for neuron in range(len(synapses.inhibits)):
@@ -64,12 +64,9 @@ def _depress(synapses: Synapses, wiring: Wiring, source: int, tick: int) -> int:
     """Pair an input spike with each neuron's latest spike, if it is the first to follow it."""
     window, since, updates = wiring.window_of_input[source], max(synapses.last_pre[source], 0), 0
     for part in range(wiring.blocks):
-        paired = lanes.as_bits(
-            lanes.load(synapses.last_post, window * wiring.blocks + part) >= since
-        )
-        while paired:
-            j = unsigned(part * lanes.WIDTH + lanes.lowest_bit(paired))
-            paired &= paired - 1
+        last_post = simd.load(synapses.last_post, window * wiring.blocks + part)
+        for lane in simd.true_lanes(last_post >= since):
+            j = unsigned(part * simd.WIDTH + lane)
             synapses.weights[source, j] = plasticity.depressed(
                 synapses.rules, synapses.weights[source, j], tick - synapses.last_post[window, j]
             )
@@ -84,7 +81,7 @@ def after_inputs(
     for source in sources:
         note_updates(monitor, Layer.HIDDEN, _depress(synapses, wiring, source, tick))
         previous = synapses.last_pre[source]
-        synapses.heard[wiring.window_of_input[source]] += previous == NEVER
+        synapses.active_inputs[wiring.window_of_input[source]] += previous == NEVER
         synapses.last_pre[source] = tick
         synapses.trace[source] = plasticity.bumped_trace(
             synapses.rules, synapses.trace[source], tick - previous
@@ -100,7 +97,7 @@ def _potentiate(synapses: Synapses, window: int, own: int, tick: int) -> int:
         synapses.weights[source, own] = plasticity.potentiated(
             synapses.rules, synapses.weights[source, own], synapses.trace[source], elapsed
         )
-    return synapses.inputs if synapses.rules.forgets else synapses.heard[window]
+    return synapses.inputs if synapses.rules.forgets else synapses.active_inputs[window]
 
 
 @rule

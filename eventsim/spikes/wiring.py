@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eventsim.jit import simd
 from eventsim.params.network import LifCoreParameters
-from eventsim.spikes import lanes
 
 
 class Wiring(NamedTuple):
@@ -27,10 +27,10 @@ def make_wiring(core: LifCoreParameters) -> Wiring:
     neurons = np.arange(core.all_neurons, dtype=np.uint16)
     return Wiring(
         size=size,
-        blocks=lanes.blocks(size),
+        blocks=simd.blocks(size),
         window_of_input=np.arange(core.all_inputs, dtype=np.uint16) // core.inputs,
         window_of_neuron=neurons // size,
         place=neurons % size,
-        first_neuron=neurons.reshape(core.windows, size)[:, :: lanes.WIDTH].flatten(),
-        rivals=lanes.padded(neurons[:, None] % size != np.arange(size), np.int32),
+        first_neuron=neurons.reshape(core.windows, size)[:, :: simd.WIDTH].flatten(),
+        rivals=simd.padded(neurons[:, None] % size != np.arange(size), np.int32),
     )

@@ -1,1 +1,1 @@
-"""The adaptive front end: the golden twin of `hdl.frontend.adaptive`."""
+"""The adaptive front end: the golden model of `hdl.frontend.adaptive`."""

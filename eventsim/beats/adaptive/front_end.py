@@ -1,13 +1,15 @@
 """A beat's way through the adaptive front end, from its samples to its cells' levels."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from eventsim.beats.adaptive import comparison, membership, quality, rhythm
-from eventsim.beats.adaptive.running import counted
+from eventsim.beats.adaptive.records import Beat
+from eventsim.beats.adaptive.running import incremented
 from eventsim.beats.segment import Beats
 from eventsim.jit import kernel, rule
+from eventsim.jit.records import fields_of, integer_fields, record_of
 from eventsim.model.family_memory import FamilyMemory, blank_memory, checked_memory
 from eventsim.params.ecg import CLASSES, UNLABELLED
 from eventsim.params.families import (
@@ -17,26 +19,15 @@ from eventsim.params.families import (
     SHAPE_START,
     Families,
 )
-from eventsim.params.family_words import FAMILY_WORDS, NEURON_WORDS, PATIENT_WORDS
+from eventsim.params.family_words import NEURON_WORDS, PATIENT_WORDS, Family, Patient
 from eventsim.params.measures import MEASURES
-from eventsim.spikes.families import FIRING, FamilyLayer, learnt_point, make_family_layer
+from eventsim.spikes.families import FIRING, FamilyLayer, Firing, learnt_point, make_family_layer
 
 _CLASSES = len(CLASSES)
 #: Stands in for a number of requests, when every label is given.
 _UNASKED = -1
-
-
-def _record(*names: str) -> np.dtype:
-    return np.dtype([(name, np.int64) for name in names])
-
-
-_PATIENT, _FAMILY = _record(*NEURON_WORDS, *PATIENT_WORDS), _record(*FAMILY_WORDS)
-_MEASURES = _record(*MEASURES)
-#: What the steps tell each other of a beat, beside its measures.
-_BEAT = _record(
-    *("size", "peak_before", "peak_after", "rr", "fast", "premature", "in_run"),
-    *("calm", "teaches", "shift", "warming_up"),
-)
+_PATIENT, _FAMILY, _BEAT = map(fields_of, (Patient, Family, Beat))
+_MEASURES = integer_fields(MEASURES)
 
 
 class _Settings(NamedTuple):
@@ -68,12 +59,11 @@ class AdaptiveFrontEnd:
         self, params: Families, memory: FamilyMemory | None = None, answers: int | None = None
     ) -> None:
         self._params = params
-        numbers = {name: value for name, value in vars(params).items() if isinstance(value, int)}
-        numbers.pop("random_weights", None)
-        numbers["learns"] = params.learns
+        # Without its seed, the record has one type for all networks, and compiles once.
+        numbers = vars(params) | {"random_weights": None, "learns": params.learns}
         cells = [(MEASURES.index(measure), *rest) for measure, *rest in params.measure_cells]
         self._settings = _Settings(
-            np.array([tuple(numbers.values())], _record(*numbers)),
+            record_of(numbers),
             np.array(cells, np.int64).reshape(-1, 4),
             np.array(params.ask_at, np.int64),
         )
@@ -145,7 +135,7 @@ def _encode(
         row = min(number, len(named) - 1)
         beat, measures, shape = beats[0], named[row], points[SHAPE_START:]
         membership.take_label(params, patient, families)
-        patient.beats = counted(patient.beats)
+        patient.beats = incremented(patient.beats)
         quality.find_slopes(samples[number], slopes)
         quality.find_points(slopes, points)
         quality.measure_quality(patient, beat, slopes, points, measures)
@@ -177,7 +167,9 @@ def _encode(
 
 
 @rule
-def _set_levels(params: Any, cells: np.ndarray, values: np.ndarray, levels: np.ndarray) -> None:
+def _set_levels(
+    params: Families, cells: np.ndarray, values: np.ndarray, levels: np.ndarray
+) -> None:
     for cell in range(len(cells)):
         beyond = (values[cells[cell, 0]] - cells[cell, 2]) * cells[cell, 1]
         levels[cell] = min(max((beyond >> cells[cell, 3]) + 1, 0), params.top)
@@ -187,7 +179,7 @@ def _set_levels(params: Any, cells: np.ndarray, values: np.ndarray, levels: np.n
 
 @rule
 def _note_firing(
-    settings: _Settings, state: _State, beat: Any, shape: np.ndarray, firing: Any
+    settings: _Settings, state: _State, beat: Beat, shape: np.ndarray, firing: Firing
 ) -> None:
     params, patient = settings.numbers[0], state.patient[0]
     members = state.families[patient.family].members
@@ -201,7 +193,7 @@ def _note_firing(
 
 
 @rule
-def _offer_label(state: _State, label: int, firing: Any) -> None:
+def _offer_label(state: _State, label: int, firing: Firing) -> None:
     answered = firing.asks and state.answers[0] > 0
     if 0 <= label < _CLASSES and (answered or state.answers[0] == _UNASKED):
         state.patient[0].label, firing.labelled = label + 1, True

@@ -1,10 +1,9 @@
 """A beat's points, and how much its samples look like a clean QRS complex on a quiet baseline."""
 
-from typing import Any
-
 import numpy as np
 
-from eventsim.beats.adaptive.running import followed, shift_for, whole
+from eventsim.beats.adaptive.records import Beat, Measures
+from eventsim.beats.adaptive.running import integer_part, running_mean, shift_for
 from eventsim.beats.logarithm import log, magnitude
 from eventsim.jit import rule
 from eventsim.params.families import (
@@ -16,6 +15,7 @@ from eventsim.params.families import (
     SLOPE_BITS,
     WAVE_SHIFT,
 )
+from eventsim.params.family_words import Patient
 
 _SLOPE_LIMIT = 1 << (SLOPE_BITS - 1)
 #: The sum of a beat's 62 logarithms is divided by 64.
@@ -54,7 +54,7 @@ def _zone(slopes: np.ndarray, start: int, stop: int) -> tuple[int, int, int, int
 
 @rule
 def measure_quality(
-    patient: Any, beat: Any, slopes: np.ndarray, points: np.ndarray, measures: Any
+    patient: Patient, beat: Beat, slopes: np.ndarray, points: np.ndarray, measures: Measures
 ) -> None:
     peak_before, travel_before, bends_before, logs_before = _zone(slopes, 0, QRS_START)
     peak, _, bends, logs = _zone(slopes, QRS_START, QRS_STOP)
@@ -75,9 +75,9 @@ def measure_quality(
     noise = log(travel_before + travel_after) - steepness
 
     shift = shift_for(patient.beats, QUICK_SHIFT)
-    patient.recent_noise = followed(patient.recent_noise, noise, shift)
-    patient.recent_roughness = followed(patient.recent_roughness, measures.roughness, shift)
-    patient.recent_activity = followed(patient.recent_activity, measures.activity, shift)
-    measures.recent_noise = whole(patient.recent_noise)
-    measures.recent_roughness = whole(patient.recent_roughness)
-    measures.recent_activity = whole(patient.recent_activity)
+    patient.recent_noise = running_mean(patient.recent_noise, noise, shift)
+    patient.recent_roughness = running_mean(patient.recent_roughness, measures.roughness, shift)
+    patient.recent_activity = running_mean(patient.recent_activity, measures.activity, shift)
+    measures.recent_noise = integer_part(patient.recent_noise)
+    measures.recent_roughness = integer_part(patient.recent_roughness)
+    measures.recent_activity = integer_part(patient.recent_activity)

@@ -7,7 +7,7 @@ from eventsim.params.template import LOG_FRACTION
 
 
 @rule
-def counted(count: int) -> int:
+def incremented(count: int) -> int:
     return min(count + 1, MAX_COUNT)
 
 
@@ -18,17 +18,17 @@ def shift_for(count: int, slowest: int) -> int:
 
 
 @rule
-def followed(mean: int, value: int, shift: int) -> int:
+def running_mean(mean: int, value: int, shift: int) -> int:
     return mean + (((value << MEAN_FRACTION) - mean) >> shift)
 
 
 @rule
-def whole(mean: int) -> int:
+def integer_part(mean: int) -> int:
     return mean >> MEAN_FRACTION
 
 
 @rule
-def stepped(spread: int, value: int, warming_up: bool, rise: int) -> int:
+def running_quantile(spread: int, value: int, warming_up: bool, rise: int) -> int:
     """Settles where one value in `rise + 1` is above it. A few odd beats cannot move it far."""
     step = WARM_UP_STEP if warming_up else SPREAD_STEP
     return spread + rise * step if value > spread else max(spread - step, 0)

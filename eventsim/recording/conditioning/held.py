@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from eventsim.jit import kernel
+from eventsim.jit.records import fields_of
 from eventsim.recording.conditioning.unreadable import StretchLog
 
 #: One value held this long is a flat line. Cardiologists labelled beats through shorter holds:
@@ -12,28 +13,27 @@ from eventsim.recording.conditioning.unreadable import StretchLog
 HELD_S = 0.8
 #: A value is pinned if it repeats and none so far was more extreme. Clipping is a stretch with
 #: HELD_S more of pinned values than of others, gathered within this long.
-MOST_DOUBT_S = 5.0
+CLIPPING_TIMEOUT_S = 5.0
 #: A flat line near zero may be a signal's lowest value without being an amplifier's limit.
 LEAST_CLIPPING_MV = 1.0
 #: The start of a held value always passes, or the end of every recording would be in doubt.
 GRACE_S = 0.05
 
-_STATE = np.dtype(
-    [
-        *((name, np.float64) for name in ("value", "low", "high")),
-        *(
-            (name, np.int64)
-            for name in (
-                "position",  # of the next sample
-                "run_start",  # where `value` began
-                "surplus",  # pinned samples less others, since `pins_start`
-                "pins_start",
-                "pins_stop",
-                "clipping",  # whether those pins have proved to be clipping
-            )
-        ),
-    ]
-)
+
+class _State:
+    #: The latest value, and the extremes so far.
+    value: float
+    low: float
+    high: float
+    #: Of the next sample, and of the first that had `value`.
+    position: int
+    run_start: int
+    #: Pinned samples less others, since `pins_start`.
+    surplus: int
+    pins_start: int
+    pins_stop: int
+    #: Whether those pins have proved to be clipping.
+    clipping: bool
 
 
 def blank_held_values(
@@ -43,15 +43,15 @@ def blank_held_values(
 
     Samples that cannot yet be judged wait for the next chunk, and at the end are dropped.
     """
-    grace, held, patience = (round(s * rate_hz) for s in (GRACE_S, HELD_S, MOST_DOUBT_S))
-    states = np.zeros(1, _STATE)
+    grace, held, timeout = (round(s * rate_hz) for s in (GRACE_S, HELD_S, CLIPPING_TIMEOUT_S))
+    states = np.zeros(1, fields_of(_State))
     states["value"], states["low"], states["high"] = np.nan, np.inf, -np.inf
     state = states[0]
     waiting = np.empty(0)
     given = 0
     for chunk in chunks:
         signal = np.concatenate([waiting, chunk]) if len(waiting) else chunk
-        for start, stop, clipped in _survey(states, chunk, held, patience).tolist():
+        for start, stop, clipped in _find_held(states, chunk, held, timeout).tolist():
             log.add(start, stop, "clipping" if clipped else "flat line")
             signal[max(start + grace - given, 0) : stop - given] = np.nan
         judged = state["position"]
@@ -67,9 +67,9 @@ def blank_held_values(
 
 
 @kernel
-def _survey(states: np.ndarray, chunk: np.ndarray, held: int, patience: int) -> np.ndarray:
+def _find_held(states: np.ndarray, chunk: np.ndarray, held: int, timeout: int) -> np.ndarray:
     """A row of start, stop and whether it is clipping, for each stretch that this chunk extends."""
-    state = states[0]
+    state: _State = states[0]
     found = np.full((2 * len(chunk) // held + 4, 3), -1, np.int64)
     last = 0
     for value in chunk:
@@ -83,8 +83,8 @@ def _survey(states: np.ndarray, chunk: np.ndarray, held: int, patience: int) -> 
         extreme = state.low < state.high and (value <= state.low or value >= state.high)
         pinned = extreme and abs(value) >= LEAST_CLIPPING_MV
         if pinned:
-            in_vain = not state.clipping and state.position - state.pins_start > patience
-            if in_vain or not state.surplus:
+            timed_out = not state.clipping and state.position - state.pins_start > timeout
+            if timed_out or not state.surplus:
                 state.pins_start, state.surplus, state.clipping = state.run_start, 0, False
             state.surplus = min(state.surplus + 1, held)
             state.pins_stop = state.position

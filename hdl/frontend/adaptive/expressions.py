@@ -103,7 +103,7 @@ def magnitude(value: Expression) -> Expression:
     return Operation(Op.MAGNITUDE, None, value)
 
 
-def whole(mean: Expression) -> Expression:
+def integer_part(mean: Expression) -> Expression:
     """A running mean without its fraction."""
     return Operation(Op.WHOLE, None, mean)
 

@@ -3,13 +3,13 @@
 from eventsim.params.families import QUICK_SHIFT, STEADY_SHIFT, Families
 from hdl.frontend.adaptive.assembler import Program
 from hdl.frontend.adaptive.rules import cells, comparison, membership, quality, rhythm
-from hdl.frontend.adaptive.rules.running import counted, shift_for
+from hdl.frontend.adaptive.rules.running import incremented, shift_for
 from hdl.frontend.adaptive.words import Words
 
 
 def _count_beat(w: Words) -> None:
     """With the shifts by which the running means follow it."""
-    w.patient.beats = counted(w.patient.beats)
+    w.patient.beats = incremented(w.patient.beats)
     w.beat.quick = shift_for(w.patient.beats, QUICK_SHIFT)
     w.beat.steady = shift_for(w.patient.beats, STEADY_SHIFT)
     w.beat.steady_from_second = shift_for(w.patient.beats - 1, STEADY_SHIFT)

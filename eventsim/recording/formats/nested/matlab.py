@@ -40,8 +40,10 @@ def read_matlab(path: Path, request: Request) -> Channel:
 
 def _plain(value: Any) -> Any:
     """Structs as dictionaries and cells as lists. `simplify_cells` misses those in mixed cells."""
-    if hasattr(value, "_fieldnames"):
-        value = {name: getattr(value, name) for name in value._fieldnames}
+    from scipy.io.matlab import mat_struct
+
+    if isinstance(value, mat_struct):
+        value = {name: part for name, part in vars(value).items() if not name.startswith("_")}
     if isinstance(value, dict):
         return {key: _plain(part) for key, part in value.items() if not key.startswith("__")}
     if isinstance(value, np.ndarray) and value.dtype == object:

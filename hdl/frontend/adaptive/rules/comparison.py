@@ -18,15 +18,21 @@ from hdl.frontend.adaptive.expressions import (
     Expression,
     Operand,
     greatest,
+    integer_part,
     is_zero,
     least,
     log,
     magnitude,
-    whole,
     within,
 )
 from hdl.frontend.adaptive.rules import layer
-from hdl.frontend.adaptive.rules.running import Steps, counted, followed, stepped, steps_for
+from hdl.frontend.adaptive.rules.running import (
+    Steps,
+    incremented,
+    running_mean,
+    running_quantile,
+    steps_for,
+)
 from hdl.frontend.adaptive.words import Row, Words
 
 
@@ -38,7 +44,7 @@ def start_spreads(w: Words) -> None:
 
 
 def age_normal(w: Words) -> Steps:
-    w.patient.normal_age = counted(w.patient.normal_age)
+    w.patient.normal_age = incremented(w.patient.normal_age)
     return steps_for(w.code, w.patient.normal_age <= w.params.warm_up_beats, SHAPE_RISE)
 
 
@@ -74,7 +80,7 @@ def compare_points(w: Words, steps: Steps) -> None:
         w.excesses[point] = size - greatest(spreads[point], floor)
         beat.deviation += greatest(w.excesses[point] - DEVIATION_MARGIN, 0)
         with code.when(beat.calm):
-            spreads[point] = stepped(spreads[point], size, steps)
+            spreads[point] = running_quantile(spreads[point], size, steps)
     w.measures.deviation = log(beat.deviation)
 
 
@@ -89,17 +95,21 @@ def compare_shape(w: Words, steps: Steps) -> None:
     measures.slope_distance = travels + UNIT_DISTANCE
     measures.excess_slope_distance = measures.slope_distance - patient.slope_spread
     with code.when(beat.calm):
-        patient.distance_spread = stepped(patient.distance_spread, measures.distance, steps)
-        patient.slope_spread = stepped(patient.slope_spread, measures.slope_distance, steps)
-    patient.recent_distance = followed(patient.recent_distance, measures.distance, beat.quick)
-    measures.recent_distance = whole(patient.recent_distance)
+        patient.distance_spread = running_quantile(
+            patient.distance_spread, measures.distance, steps
+        )
+        patient.slope_spread = running_quantile(
+            patient.slope_spread, measures.slope_distance, steps
+        )
+    patient.recent_distance = running_mean(patient.recent_distance, measures.distance, beat.quick)
+    measures.recent_distance = integer_part(patient.recent_distance)
 
-    steepness = code.let(whole(normal.steepness))
+    steepness = code.let(integer_part(normal.steepness))
     measures.steepening = measures.steepness - steepness
     measures.rival_before = beat.peak_before - steepness
     measures.rival_after = beat.peak_after - steepness
-    measures.widening = measures.width - whole(normal.width)
-    measures.added_activity = measures.activity - whole(normal.activity)
+    measures.widening = measures.width - integer_part(normal.width)
+    measures.added_activity = measures.activity - integer_part(normal.activity)
     measures.early_and_odd = least(measures.early + EARLY_MARGIN, measures.excess_distance)
     measures.early_but_usual = least(measures.surprise, USUAL_MARGIN - measures.excess_distance)
 
@@ -111,14 +121,14 @@ def compare_p_wave(w: Words) -> None:
     for place in code.repeat(P_WAVE_POINTS):
         slope = code.let(within(points[place] - points[place - 1], MAX_P_SLOPE))
         beat.p_size += magnitude(slope)
-        beat.p_size += magnitude(whole(w.p_wave[place]))
-        beat.p_distance += magnitude(slope - whole(w.p_wave[place]))
+        beat.p_size += magnitude(integer_part(w.p_wave[place]))
+        beat.p_distance += magnitude(slope - integer_part(w.p_wave[place]))
         with code.when(beat.calm):
-            w.p_wave[place] = followed(w.p_wave[place], slope, beat.steady)
+            w.p_wave[place] = running_mean(w.p_wave[place], slope, beat.steady)
     distance, shift = code.let(log(beat.p_distance)), beat.steady_from_second
     with code.when(beat.calm):
-        patient.p_wave_distance = followed(patient.p_wave_distance, distance, shift)
+        patient.p_wave_distance = running_mean(patient.p_wave_distance, distance, shift)
         scatter = distance - log(beat.p_size)
-        patient.p_wave_scatter = followed(patient.p_wave_scatter, scatter, shift)
-    measures.p_wave_change = distance - whole(patient.p_wave_distance)
-    measures.p_wave_scatter = whole(patient.p_wave_scatter)
+        patient.p_wave_scatter = running_mean(patient.p_wave_scatter, scatter, shift)
+    measures.p_wave_change = distance - integer_part(patient.p_wave_distance)
+    measures.p_wave_scatter = integer_part(patient.p_wave_scatter)

@@ -8,8 +8,15 @@ from eventsim.params.families import (
     SHAPE_START,
     WAVE_SHIFT,
 )
-from hdl.frontend.adaptive.expressions import Operand, greatest, log, magnitude, whole, within
-from hdl.frontend.adaptive.rules.running import followed
+from hdl.frontend.adaptive.expressions import (
+    Operand,
+    greatest,
+    integer_part,
+    log,
+    magnitude,
+    within,
+)
+from hdl.frontend.adaptive.rules.running import running_mean
 from hdl.frontend.adaptive.words import Row, Words
 
 
@@ -67,9 +74,11 @@ def measure_quality(w: Words) -> None:
     measures.roughness = log(bends_outside) - steepness
     measures.activity = (beat.logs >> slopes.bit_length()) - steepness
 
-    patient.recent_noise = followed(patient.recent_noise, log(travel) - steepness, beat.quick)
-    measures.recent_noise = whole(patient.recent_noise)
-    patient.recent_roughness = followed(patient.recent_roughness, measures.roughness, beat.quick)
-    measures.recent_roughness = whole(patient.recent_roughness)
-    patient.recent_activity = followed(patient.recent_activity, measures.activity, beat.quick)
-    measures.recent_activity = whole(patient.recent_activity)
+    patient.recent_noise = running_mean(patient.recent_noise, log(travel) - steepness, beat.quick)
+    measures.recent_noise = integer_part(patient.recent_noise)
+    patient.recent_roughness = running_mean(
+        patient.recent_roughness, measures.roughness, beat.quick
+    )
+    measures.recent_roughness = integer_part(patient.recent_roughness)
+    patient.recent_activity = running_mean(patient.recent_activity, measures.activity, beat.quick)
+    measures.recent_activity = integer_part(patient.recent_activity)

@@ -13,17 +13,17 @@ from hdl.frontend.adaptive.expressions import (
     Expression,
     equal,
     greatest,
+    integer_part,
     is_zero,
     least,
     log,
     magnitude,
-    whole,
 )
 from hdl.frontend.adaptive.rules.running import (
-    counted,
-    followed,
+    incremented,
+    running_mean,
+    running_quantile,
     shift_for,
-    stepped,
     steps_for,
 )
 from hdl.frontend.adaptive.words import Words
@@ -49,7 +49,7 @@ def measure_rhythm(w: Words) -> None:
     params, code, patient, beat, measures = w.params, w.code, w.patient, w.beat, w.measures
     beat.unknown = equal(w.interval, RR_UNKNOWN)
     _start(w)
-    mean = code.let(whole(patient.mean_rr))
+    mean = code.let(integer_part(patient.mean_rr))
     log_mean = code.let(log(mean))
     with code.when(beat.unknown):
         beat.rr = mean
@@ -70,14 +70,16 @@ def measure_rhythm(w: Words) -> None:
     measures.abrupt = least(measures.early, measures.sudden)
     measures.surprise = log_early - patient.irregularity
     measures.irregular = patient.irregularity - log_mean
-    measures.quickening = log(whole(patient.normal_rr)) - measures.interval
+    measures.quickening = log(integer_part(patient.normal_rr)) - measures.interval
     _measure_disorder(w, change)
 
     with code.when(~(beat.unknown | beat.in_run)):
-        patient.intervals = counted(patient.intervals)
+        patient.intervals = incremented(patient.intervals)
         steps = steps_for(code, patient.intervals <= params.warm_up_beats, 1)
-        patient.irregularity = stepped(patient.irregularity, log(magnitude(early)), steps)
-        patient.mean_rr = followed(patient.mean_rr, rr, shift_for(patient.intervals, STEADY_SHIFT))
+        patient.irregularity = running_quantile(patient.irregularity, log(magnitude(early)), steps)
+        patient.mean_rr = running_mean(
+            patient.mean_rr, rr, shift_for(patient.intervals, STEADY_SHIFT)
+        )
     patient.third_rr = patient.second_rr
     patient.second_rr = patient.last_rr
     patient.last_rr = rr
@@ -90,14 +92,14 @@ def _measure_disorder(w: Words, change: Expression) -> None:
         return greatest(log(difference) - measures.interval, -CHANGE_FLOOR)
 
     older = least(magnitude(beat.rr - patient.second_rr), magnitude(beat.rr - patient.third_rr))
-    patient.recent_interval = followed(patient.recent_interval, measures.interval, beat.quick)
-    measures.recent_interval = whole(patient.recent_interval)
-    patient.recent_change = followed(patient.recent_change, relative(change), beat.steady)
-    measures.recent_change = whole(patient.recent_change)
-    patient.disorder = followed(patient.disorder, relative(least(older, change)), beat.steady)
-    measures.disorder = whole(patient.disorder)
+    patient.recent_interval = running_mean(patient.recent_interval, measures.interval, beat.quick)
+    measures.recent_interval = integer_part(patient.recent_interval)
+    patient.recent_change = running_mean(patient.recent_change, relative(change), beat.steady)
+    measures.recent_change = integer_part(patient.recent_change)
+    patient.disorder = running_mean(patient.disorder, relative(least(older, change)), beat.steady)
+    measures.disorder = integer_part(patient.disorder)
 
 
 def follow_normal_rate(w: Words) -> None:
     shift = shift_for(w.patient.intervals, SLOW_SHIFT)
-    w.patient.normal_rr = followed(w.patient.normal_rr, w.beat.rr, shift)
+    w.patient.normal_rr = running_mean(w.patient.normal_rr, w.beat.rr, shift)

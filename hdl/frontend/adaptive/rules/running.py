@@ -8,7 +8,7 @@ from hdl.frontend.adaptive.assembler import Assembler
 from hdl.frontend.adaptive.expressions import Expression, Value, greatest, if_true, least, log
 
 
-def counted(count: Expression) -> Expression:
+def incremented(count: Expression) -> Expression:
     return least(count + 1, MAX_COUNT)
 
 
@@ -16,7 +16,7 @@ def shift_for(count: Expression, slowest: int) -> Expression:
     return least(log(count) >> LOG_FRACTION, slowest)
 
 
-def followed(mean: Expression, value: Expression, shift: Value) -> Expression:
+def running_mean(mean: Expression, value: Expression, shift: Value) -> Expression:
     return mean + (((value << MEAN_FRACTION) - mean) >> shift)
 
 
@@ -33,5 +33,5 @@ def steps_for(code: Assembler, warming_up: Expression, rise: int) -> Steps:
     return Steps(*map(code.let, sizes))
 
 
-def stepped(spread: Expression, value: Expression, steps: Steps) -> Expression:
+def running_quantile(spread: Expression, value: Expression, steps: Steps) -> Expression:
     return greatest(if_true(value > spread, steps.swing) - steps.fall + spread, 0)

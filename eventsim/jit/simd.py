@@ -2,17 +2,20 @@
 
 Numba vectorises only long loops, and a window has a handful of neurons. The functions at the top
 are the definitions, and are what runs with the JIT off. The rest teaches Numba to compile them, and
-NumPy's operators on their results. It holds nothing of the model.
+NumPy's operators on their results.
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.core.base import BaseContext
+from numba.core.cgutils import alloca_once_value
+from numba.core.imputils import RefType, iternext_impl
+from numba.core.typing.templates import AbstractTemplate, Signature, infer_global
 from numba.extending import lower_builtin, models, register_model
 
 WIDTH = 8
@@ -63,11 +66,23 @@ def lowest_bit(bits: int) -> int:
     return int(bits & -bits).bit_length() - 1
 
 
+def true_lanes(truths: Lanes) -> Iterator[int]:
+    """In rising order."""
+    return iter(np.flatnonzero(truths).tolist())
+
+
 class _LanesType(types.Type):
     pass
 
 
+class _TrueLanesType(types.SimpleIteratorType):
+    """Points to the bits of the lanes that are still to come."""
+
+
 _LANES = _LanesType("lanes")
+_TRUE_LANES = _TrueLanesType("true lanes", types.int64)
+_BITS = ir.IntType(64)
+_Emit = Callable[..., ir.Value]
 _LANE = ir.IntType(32)
 _VECTOR = ir.VectorType(_LANE, WIDTH)
 _ZEROS = ir.Constant(_VECTOR, None)
@@ -75,23 +90,34 @@ _ZEROS = ir.Constant(_VECTOR, None)
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: _LanesType) -> None:
+    def __init__(self, manager: object, kind: _LanesType) -> None:
         super().__init__(manager, kind, _VECTOR)
 
 
-def _compiles(function: Any, result: types.Type, *kinds: Any) -> Callable[[Any], None]:
+@register_model(_TrueLanesType)
+class _TrueLanesModel(models.PrimitiveModel):
+    def __init__(self, manager: object, kind: _TrueLanesType) -> None:
+        super().__init__(manager, kind, _BITS.as_pointer())
+
+
+def _compiles(function: object, result: types.Type, *kinds: type) -> Callable[[_Emit], _Emit]:
     """Register `emit(builder, *arguments)` as the machine code of `function` on such arguments."""
 
-    def register(emit: Any) -> None:
+    def register(emit: _Emit) -> _Emit:
         @infer_global(function)
         class _Typing(AbstractTemplate):
-            def generic(self, given: tuple[types.Type, ...], _: Any) -> Any:
+            def generic(self, given: tuple[types.Type, ...], _: object) -> Signature | None:
                 fits = len(given) == len(kinds) and all(map(isinstance, given, kinds))
                 return result(*given) if fits else None
 
         @lower_builtin(function, *kinds)
-        def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            def unwrapped(kind: types.Type, value: Any) -> Any:
+        def lower(
+            context: BaseContext,
+            builder: ir.IRBuilder,
+            signature: Signature,
+            values: list[ir.Value],
+        ) -> ir.Value:
+            def unwrapped(kind: types.Type, value: ir.Value) -> ir.Value:
                 if isinstance(kind, types.Array):
                     return context.make_array(kind)(context, builder, value).data
                 if isinstance(kind, types.Integer):
@@ -100,15 +126,17 @@ def _compiles(function: Any, result: types.Type, *kinds: Any) -> Callable[[Any],
 
             return emit(builder, *map(unwrapped, signature.args, values))
 
+        return emit
+
     return register
 
 
-def _address(builder: Any, data: Any, block: Any) -> Any:
+def _address(builder: ir.IRBuilder, data: ir.Value, block: ir.Value) -> ir.Value:
     first = builder.gep(data, [builder.mul(block, block.type(WIDTH))])
     return builder.bitcast(first, ir.VectorType(data.type.pointee, WIDTH).as_pointer())
 
 
-def _spread(builder: Any, value: Any) -> Any:
+def _spread(builder: ir.IRBuilder, value: ir.Value) -> ir.Value:
     """A number counts as the same in every lane."""
     if value.type == _VECTOR:
         return value
@@ -117,18 +145,18 @@ def _spread(builder: Any, value: Any) -> Any:
 
 
 @_compiles(load, _LANES, types.Array, types.Integer)
-def _load(builder: Any, data: Any, block: Any) -> Any:
+def _load(builder: ir.IRBuilder, data: ir.Value, block: ir.Value) -> ir.Value:
     values = builder.load(_address(builder, data, block), align=1)
     return builder.sext(values, _VECTOR)
 
 
 @_compiles(store, types.none, types.Array, types.Integer, _LanesType)
-def _store(builder: Any, data: Any, block: Any, values: Any) -> None:
+def _store(builder: ir.IRBuilder, data: ir.Value, block: ir.Value, values: ir.Value) -> None:
     builder.store(values, _address(builder, data, block), align=1)
 
 
 @_compiles(running_sum, _LANES, _LanesType)
-def _running_sum(builder: Any, values: Any) -> Any:
+def _running_sum(builder: ir.IRBuilder, values: ir.Value) -> ir.Value:
     for step in (1, 2, 4):
         moved_up = ir.Constant(_VECTOR, list(range(WIDTH - step, 2 * WIDTH - step)))
         values = builder.add(values, builder.shuffle_vector(_ZEROS, values, moved_up))
@@ -136,26 +164,46 @@ def _running_sum(builder: Any, values: Any) -> Any:
 
 
 @_compiles(last, types.int32, _LanesType)
-def _last(builder: Any, values: Any) -> Any:
+def _last(builder: ir.IRBuilder, values: ir.Value) -> ir.Value:
     return builder.extract_element(values, _LANE(WIDTH - 1))
 
 
 @_compiles(as_bits, types.uint8, _LanesType)
-def _as_bits(builder: Any, truths: Any) -> Any:
+def _as_bits(builder: ir.IRBuilder, truths: ir.Value) -> ir.Value:
     return builder.bitcast(builder.icmp_signed("!=", truths, _ZEROS), ir.IntType(WIDTH))
 
 
 @_compiles(lowest_bit, types.int64, types.Integer)
-def _lowest_bit(builder: Any, bits: Any) -> Any:
+def _lowest_bit(builder: ir.IRBuilder, bits: ir.Value) -> ir.Value:
     return builder.cttz(bits, ir.IntType(1)(1))
 
 
+@_compiles(true_lanes, _TRUE_LANES, _LanesType)
+def _true_lanes(builder: ir.IRBuilder, truths: ir.Value) -> ir.Value:
+    return alloca_once_value(builder, builder.zext(_as_bits(builder, truths), _BITS))
+
+
+@lower_builtin("iternext", _TrueLanesType)
+@iternext_impl(RefType.UNTRACKED)
+def _next_lane(
+    context: BaseContext,
+    builder: ir.IRBuilder,
+    signature: Signature,
+    values: list[ir.Value],
+    result: Any,
+) -> None:
+    bits = builder.load(values[0])
+    result.set_valid(builder.icmp_unsigned("!=", bits, _BITS(0)))
+    result.yield_(_lowest_bit(builder, bits))
+    builder.store(builder.and_(bits, builder.sub(bits, _BITS(1))), values[0])
+
+
 @_compiles(np.where, _LANES, _LanesType, _LanesType, _LanesType)
-def _where(builder: Any, truths: Any, chosen: Any, other: Any) -> Any:
+def _where(builder: ir.IRBuilder, truths: ir.Value, chosen: ir.Value, other: ir.Value) -> ir.Value:
     return builder.select(builder.icmp_signed("!=", truths, _ZEROS), chosen, other)
 
 
-def _elementwise(function: Any, emit: Callable[[Any, Any, Any], Any]) -> None:
+def _elementwise(function: object, emit: _Emit) -> None:
     for second in (_LanesType, types.Integer):
         _compiles(function, _LANES, _LanesType, second)(
             lambda builder, a, b: emit(builder, a, _spread(builder, b))
