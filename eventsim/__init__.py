@@ -6,6 +6,7 @@ Names load on first use, so that importing the package costs nothing.
 from typing import TYPE_CHECKING
 
 from eventsim.lazy import lazy_names
+from eventsim.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from eventsim.errors import EventsimError, EventsimWarning
@@ -29,7 +30,6 @@ if TYPE_CHECKING:
     from eventsim.score.confusion import Score
     from eventsim.score.energy import EnergyModel
 
-__version__ = "0.1.0"
 __all__ = [
     "Annotations",
     "Classification",

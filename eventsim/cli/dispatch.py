@@ -12,11 +12,11 @@ from contextlib import redirect_stdout
 from importlib import import_module
 from typing import Any, NoReturn
 
-from eventsim import __version__
 from eventsim.cli.advice import fitted
 from eventsim.cli.terminal import Outcome, Terminal
 from eventsim.errors import EventsimError
 from eventsim.installation import check_no_clash, cocotb_explained
+from eventsim.version import __version__
 
 #: Modules of this package, each with a docstring, `add_arguments(parser)` and
 #: `run(arguments, terminal)`.

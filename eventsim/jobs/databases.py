@@ -13,12 +13,12 @@ from eventsim.recording import (
     open_recording,
     synthetic_patient,
 )
-from eventsim.recording.added_noise import NOISES
+from eventsim.recording.databases.physionet import local_record
+from eventsim.recording.generated.noise import marked_as_noise
 from eventsim.recording.lookup import SYNTHETIC
-from eventsim.recording.noise import marked_as_noise
-from eventsim.recording.physionet import local_record
 from eventsim.recording.recording import annotations_of, has_beats
 from eventsim.recording.stretches import has_stretches
+from eventsim.recording.transforms.added_noise import NOISES
 from eventsim.training.pool import PACED_RECORDS, POOL_RECORDS, TEST_RECORDS, record_name
 
 NOISE = "noise"

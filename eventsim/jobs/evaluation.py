@@ -24,9 +24,9 @@ from eventsim.params.ecg import TRAINING_S
 from eventsim.params.families import Families
 from eventsim.params.seeds import check_seed
 from eventsim.progress import Progress, quiet
-from eventsim.recording.added_noise import MAX_SNR_DB, open_noise
 from eventsim.recording.lookup import SYNTHETIC
 from eventsim.recording.recording import has_beats
+from eventsim.recording.transforms.added_noise import MAX_SNR_DB, open_noise
 from eventsim.results.evaluation import ScoredRecords
 from eventsim.score.energy import EnergyModel
 from eventsim.training.mixed_pool import MIXED

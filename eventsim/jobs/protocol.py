@@ -21,8 +21,8 @@ from eventsim.params.ecg import TRAINING_S
 from eventsim.params.network import Parameters
 from eventsim.progress import Progress, quiet
 from eventsim.recording import Recording, patient_of
-from eventsim.recording.added_noise import with_noise
-from eventsim.recording.cutting import cut, cuts_every
+from eventsim.recording.transforms.added_noise import with_noise
+from eventsim.recording.transforms.cutting import cut, cuts_every
 from eventsim.results.classification import Internals
 from eventsim.results.strips import joined
 from eventsim.score.energy import EnergyModel

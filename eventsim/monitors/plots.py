@@ -6,13 +6,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from eventsim.errors import EventsimError
 from eventsim.files import atomic_path
-from eventsim.monitors.trace import Trace
+from eventsim.monitors.arrays import TraceArrays
 from eventsim.params.ecg import CLASSES
 
 #: In the order in which spikes pass through them.
@@ -21,7 +22,7 @@ _MOST_NEURONS, _MOST_WEIGHTS = 8, 64
 _WIDTH_IN, _PANEL_IN = 10, 2.2
 
 
-def spikes(trace: Trace, path: str | Path | None) -> Figure:
+def spikes(trace: TraceArrays, path: str | Path | None) -> Figure:
     layers = [layer for layer in _LAYERS if (trace.spikes["layer"] == layer).any()] or ["encoder"]
     with _panels(path, len(layers), sharex=True) as (figure, panels):
         for layer, (axes,) in zip(layers, panels, strict=True):
@@ -34,7 +35,9 @@ def spikes(trace: Trace, path: str | Path | None) -> Figure:
     return figure
 
 
-def potentials(trace: Trace, path: str | Path | None, neurons: Sequence[int] | None) -> Figure:
+def potentials(
+    trace: TraceArrays, path: str | Path | None, neurons: Sequence[int] | None
+) -> Figure:
     layers = _fields(trace.potentials)
     largest = max(trace.potentials[layer].shape[-1] for layer in layers)
     if neurons is not None and not (len(neurons) and all(n in range(largest) for n in neurons)):
@@ -57,7 +60,7 @@ def potentials(trace: Trace, path: str | Path | None, neurons: Sequence[int] | N
     return figure
 
 
-def weights(trace: Trace, path: str | Path | None) -> Figure:
+def weights(trace: TraceArrays, path: str | Path | None) -> Figure:
     kinds = _fields(trace.weights)
     edges = np.append(trace.beats["beat"], trace.beats["beat"][-1] + 1)
     with _panels(path, len(kinds), columns=2) as (figure, panels):
@@ -83,17 +86,17 @@ def _fields(rows: np.ndarray) -> tuple[str, ...]:
     return rows.dtype.names or ()
 
 
-def _ticks(trace: Trace, layer: str) -> int:
+def _ticks(trace: TraceArrays, layer: str) -> int:
     timed_as = "family" if layer in ("latency", "family") else _fields(trace.potentials)[-1]
     return trace.potentials[timed_as].shape[1]
 
 
-def _most_active(trace: Trace, layer: str, size: int) -> list[int]:
+def _most_active(trace: TraceArrays, layer: str, size: int) -> list[int]:
     fired = np.bincount(trace.spikes["neuron"][trace.spikes["layer"] == layer], minlength=size)
     return sorted(np.argsort(-fired, kind="stable")[:_MOST_NEURONS].tolist())
 
 
-def _label_beats(axes: Any, trace: Trace) -> None:
+def _label_beats(axes: Axes, trace: TraceArrays) -> None:
     first, last = trace.beats["beat"][[0, -1]]
     axes.set(
         xlim=(first, last + 1), xlabel="beat" if "time_s" in _fields(trace.beats) else "episode"
@@ -104,7 +107,7 @@ def _label_beats(axes: Any, trace: Trace) -> None:
 @contextmanager
 def _panels(
     path: str | Path | None, rows: int, columns: int = 1, sharex: bool = False
-) -> Iterator[tuple[Figure, Any]]:
+) -> Iterator[tuple[Figure, np.ndarray]]:
     """A figure to draw in, which is then saved. One that is saved never touches pyplot's state."""
     options: dict[str, Any] = {"figsize": (_WIDTH_IN, _PANEL_IN * rows), "layout": "constrained"}
     if path is None:

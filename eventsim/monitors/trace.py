@@ -1,13 +1,14 @@
-"""What a network did, as NumPy arrays with named fields."""
+"""A trace of some beats, and its recorder."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from eventsim.errors import EventsimError
+from eventsim.monitors.arrays import TraceArrays
 from eventsim.params.formats import Layer
 
 if TYPE_CHECKING:
@@ -22,24 +23,11 @@ Arrays = Mapping[str, np.ndarray]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Trace:
+class Trace(TraceArrays):
     """Some beats in full. For a `LifLayer`, a beat is an episode.
 
     Each plot returns a Matplotlib figure. It is saved to `path`, or else left open in pyplot.
     """
-
-    #: A row a beat: its number as `beat`, and for a recording what the network made of it.
-    beats: np.ndarray = field(repr=False)
-    #: A row a spike, in order: `beat`, `tick`, `layer` and `neuron`.
-    spikes: np.ndarray = field(repr=False)
-    #: A row a beat, with a field for each layer: [tick, neuron], at the end of each tick.
-    potentials: np.ndarray = field(repr=False)
-    #: A row a beat, with a field for each kind of weight, as that beat left it.
-    weights: np.ndarray = field(repr=False)
-    #: One such row, from before the first beat.
-    initial_weights: np.void = field(repr=False)
-    #: By layer, for those that have a fixed one.
-    thresholds: dict[str, int]
 
     def plot_spikes(self, path: str | Path | None = None) -> "Figure":
         """A raster of each layer."""

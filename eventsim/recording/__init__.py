@@ -3,13 +3,13 @@
 from eventsim.recording.annotations import Annotations
 from eventsim.recording.conditioning.chip import chip_chunks
 from eventsim.recording.conditioning.unreadable import Unreadable
-from eventsim.recording.noise import generated_noise
+from eventsim.recording.databases.patients import patient_of
+from eventsim.recording.databases.physionet import list_records
+from eventsim.recording.generated.noise import generated_noise
+from eventsim.recording.generated.patient import synthetic_patient
 from eventsim.recording.opening import open_recording
-from eventsim.recording.patients import patient_of
-from eventsim.recording.physionet import list_records
 from eventsim.recording.recording import Recording, from_array
 from eventsim.recording.stretches import stretch_kinds
-from eventsim.recording.synthetic import synthetic_patient
 
 __all__ = [
     "Annotations",

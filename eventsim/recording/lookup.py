@@ -4,7 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from eventsim.errors import EventsimError
-from eventsim.recording import Recording, open_recording, synthetic_patient
+from eventsim.recording.generated.patient import synthetic_patient
+from eventsim.recording.opening import open_recording
+from eventsim.recording.recording import Recording
 
 SYNTHETIC = "synthetic"
 Record = Recording | str | Path

@@ -9,11 +9,11 @@ from pathlib import Path
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
 from eventsim.recording.channel import Channel, Request, beside, printable, reading, warn
-from eventsim.recording.formats.detection import is_wfdb_header, read_channel, unpacked
-from eventsim.recording.inference.units import in_millivolts
+from eventsim.recording.databases.physionet import find_record
+from eventsim.recording.formats.sniffing import is_wfdb_header, read_channel, unpacked
+from eventsim.recording.heuristics.units import in_millivolts
 from eventsim.recording.labels.beats import read_labels
 from eventsim.recording.labels.strips import strip_label
-from eventsim.recording.physionet import find_record
 from eventsim.recording.recording import Recording, read_array
 
 _WFDB_SUFFIXES = (".hea", ".dat", ".mat", ".atr")

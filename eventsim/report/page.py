@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
-from eventsim import __version__
 from eventsim.files import write_files
 from eventsim.params.ecg import CLASSES, MISSING
 from eventsim.report.ecg import viewer_records
@@ -19,6 +18,7 @@ from eventsim.report.network import Exhibit, busiest_beat, raster
 from eventsim.report.weights import cell_weights, family_weights, receptive_fields
 from eventsim.results.cautions import cautions_about
 from eventsim.results.classification import ClassifiedBeats
+from eventsim.version import __version__
 
 MAX_BYTES = 9_800_000
 #: Amirshahi and Hashemi's figure.

@@ -9,7 +9,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from eventsim import __version__
 from eventsim.documents import checksum, read_document
 from eventsim.errors import EventsimError, EventsimWarning
 from eventsim.files import write_files
@@ -26,6 +25,7 @@ from eventsim.score.energy import EnergyModel
 from eventsim.sweep.grid import Grid
 from eventsim.sweep.points import Point
 from eventsim.training.pool import fingerprint
+from eventsim.version import __version__
 
 _NAME_DIGITS = 10
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from eventsim.errors import EventsimError, EventsimWarning
 from eventsim.progress import Progress
 from eventsim.recording import Recording, open_recording
-from eventsim.recording.noise import marked_as_noise
-from eventsim.recording.physionet import local_record
+from eventsim.recording.databases.physionet import local_record
+from eventsim.recording.generated.noise import marked_as_noise
 from eventsim.training.views import TwoLeads
 
 MIXED = "mixed"

@@ -9,8 +9,8 @@ from zipfile import ZipFile, ZipInfo
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
 from eventsim.recording.channel import reading, warn
-from eventsim.recording.inference import headings
-from eventsim.recording.physionet import records_in
+from eventsim.recording.formats.wfdb.header import records_in
+from eventsim.recording.heuristics import headings
 
 GZIP_MARK, ZIP_MARKS = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
 _ZIP = "a zip file"

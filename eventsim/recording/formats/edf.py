@@ -13,9 +13,9 @@ import numpy as np
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
 from eventsim.recording.channel import Channel, Request, printable, reading
-from eventsim.recording.inference.clock import Jump
-from eventsim.recording.inference.jumps import with_jumps
-from eventsim.recording.inference.leads import Candidate, choose_lead
+from eventsim.recording.heuristics.clock import Jump
+from eventsim.recording.heuristics.jumps import with_jumps
+from eventsim.recording.heuristics.leads import Candidate, choose_lead
 
 _KIND = "an EDF or BDF file"
 _EDF_MARK, _BDF_MARK = b"0       ", b"\xffBIOSEMI"

@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from eventsim.recording.channel import Channel, Request, warn
-from eventsim.recording.inference import content, headings
-from eventsim.recording.inference.leads import choose_lead, under_headings
-from eventsim.recording.inference.timing import Stamps, stamped_rate_hz, timed
+from eventsim.recording.heuristics import content, headings
+from eventsim.recording.heuristics.leads import choose_lead, under_headings
+from eventsim.recording.heuristics.timing import Stamps, stamped_rate_hz, timed
 from eventsim.recording.recording import Reader
 
 _OPENING = 100_000

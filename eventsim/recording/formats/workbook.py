@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from eventsim.recording import limits
 from eventsim.recording.channel import Channel, Request, reading, warn
 from eventsim.recording.formats.text.signal import read_text
-from eventsim.recording.inference import headings
+from eventsim.recording.heuristics import headings
 
 #: Excel's own limit, which a damaged row number could otherwise take us far past.
 _MOST_ROWS = 1 << 20

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from eventsim import EventsimError, classify, evaluate, open_recording, train
-from eventsim.recording.added_noise import open_noise, with_noise
+from eventsim.recording.transforms.added_noise import open_noise, with_noise
 from tests.databases import FIVE_MINUTES, quick, write_patient
 
 PARAMS = quick("lean")

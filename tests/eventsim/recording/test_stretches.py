@@ -12,9 +12,9 @@ from eventsim.recording import (
     physionet,
     stretch_kinds,
 )
-from eventsim.recording.cutting import cut, cuts_every
 from eventsim.recording.labels import strips as strip_labels
 from eventsim.recording.stretches import seconds_by_kind
+from eventsim.recording.transforms.cutting import cut, cuts_every
 from tests.databases import write_rhythms, write_strips
 from tests.needs import need_folder
 

@@ -2,7 +2,7 @@ import numpy as np
 
 from eventsim import Annotations, from_array
 from eventsim.recording.annotations import from_symbols
-from eventsim.recording.cutting import cut
+from eventsim.recording.transforms.cutting import cut
 from eventsim.score.confusion import NO_BEAT, Score
 from eventsim.score.reference import score_beats
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from eventsim.recording import limits
 from eventsim.recording.formats.text.titles import hertz_of
-from eventsim.recording.inference import headings
-from eventsim.recording.inference.units import parse_unit
+from eventsim.recording.heuristics import headings
+from eventsim.recording.heuristics.units import parse_unit
 
 #: The keys and plain values of each object that an array lies in, the nearest first.
 Facts = Sequence[dict[str, Any]]

@@ -11,8 +11,8 @@ from eventsim.errors import EventsimError
 from eventsim.recording import limits
 from eventsim.recording.formats.nested import facts
 from eventsim.recording.formats.text.lines import plain
-from eventsim.recording.inference import headings
-from eventsim.recording.inference.units import parse_unit
+from eventsim.recording.heuristics import headings
+from eventsim.recording.heuristics.units import parse_unit
 
 #: A longer list in each object is a whole signal.
 _MOST_PACKET_SAMPLES = 2048

@@ -17,7 +17,7 @@ from eventsim.recording.formats.nested.facts import LEAST_SAMPLES, Facts
 from eventsim.recording.formats.nested.objects import columns_of
 from eventsim.recording.formats.series import Series, read_series
 from eventsim.recording.formats.text.cells import ONE_COLUMN, Dialect
-from eventsim.recording.inference import content, headings
+from eventsim.recording.heuristics import content, headings
 from eventsim.recording.recording import read_array
 
 _SPELT = Dialect(ONE_COLUMN)

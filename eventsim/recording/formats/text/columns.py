@@ -15,7 +15,7 @@ from eventsim.recording.formats.text.titles import (
     listed_headings,
     paired_headings,
 )
-from eventsim.recording.inference import content, headings
+from eventsim.recording.heuristics import content, headings
 
 
 @dataclass(frozen=True)

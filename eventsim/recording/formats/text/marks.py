@@ -11,7 +11,7 @@ from eventsim.recording.annotations import CLASS_OF_SYMBOL
 from eventsim.recording.channel import Channel, warn
 from eventsim.recording.formats.text.columns import Column
 from eventsim.recording.formats.text.table import Table, find_table
-from eventsim.recording.inference import headings
+from eventsim.recording.heuristics import headings
 
 _SYMBOLS = {*CLASS_OF_SYMBOL, *"[]!x()ptu`'^|~+sT*D=\"@"}
 _SYMBOL_OF_WORD = {

@@ -13,9 +13,9 @@ from eventsim.recording.formats.text.columns import Column
 from eventsim.recording.formats.text.one_line import read_one_line
 from eventsim.recording.formats.text.rows import read_columns, read_opening
 from eventsim.recording.formats.text.table import Table, find_table
-from eventsim.recording.inference import headings
-from eventsim.recording.inference.leads import choose_lead, under_headings
-from eventsim.recording.inference.timing import Stamps, stamped_rate_hz, timed
+from eventsim.recording.heuristics import headings
+from eventsim.recording.heuristics.leads import choose_lead, under_headings
+from eventsim.recording.heuristics.timing import Stamps, stamped_rate_hz, timed
 from eventsim.recording.recording import read_array
 
 _PEEKED_ROWS = 10_000

@@ -20,7 +20,7 @@ from eventsim.recording.formats.text.columns import (
 )
 from eventsim.recording.formats.text.lines import line_blocks
 from eventsim.recording.formats.text.titles import paired_headings
-from eventsim.recording.inference import headings
+from eventsim.recording.heuristics import headings
 
 _HEAD_LINES = 4 * limits.MAX_TITLE_ROWS
 _SAMPLE_LINES = 400

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from eventsim.recording.inference import headings
-from eventsim.recording.inference.units import parse_unit
+from eventsim.recording.heuristics import headings
+from eventsim.recording.heuristics.units import parse_unit
 
 _NUMBER = r"(?<![\d.])(\d{1,5}(?:[.,]\d+)?)"
 _KILO = r"[\s,;\"]{0,4}(k?)"

@@ -1,6 +1,7 @@
 """WFDB headers. They are read here because importing wfdb takes longer than most whole jobs."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -89,6 +90,16 @@ def read_header(path: Path) -> Header:
         for index in range(int(record["signals"])):
             header.signals.append(_signal(next_line(_SIGNAL_LINE, "signal"), index))
     return header
+
+
+def records_in(folder: Path) -> list[str]:
+    """The names of a folder's headers, less those that are segments of another."""
+    headers = [path for path in folder.glob("[!.]*.hea") if path.is_file()]
+    segments: set[str] = set()
+    for header in headers:
+        with suppress(OSError, EventsimError):  # A damaged record is reported when it is opened.
+            segments.update(name for name, _ in read_header(header).segments)
+    return sorted({header.stem for header in headers} - segments)
 
 
 def _fields(line: str) -> str:

@@ -9,8 +9,8 @@ from eventsim.errors import EventsimError
 from eventsim.recording.channel import Channel, Piece, Request, beside, printable, read_pieces
 from eventsim.recording.formats.wfdb.header import GAP, Header, read_header
 from eventsim.recording.formats.wfdb.signal import SignalFile
-from eventsim.recording.inference.leads import Candidate, choose_lead
-from eventsim.recording.inference.units import MV_PER_UNIT, parse_unit, read_scaled
+from eventsim.recording.heuristics.leads import Candidate, choose_lead
+from eventsim.recording.heuristics.units import MV_PER_UNIT, parse_unit, read_scaled
 from eventsim.recording.recording import Reader
 
 #: `II # Ann` is one name to WFDB, but its end is a remark, which may be personal.

@@ -8,7 +8,7 @@ import pytest
 from eventsim.errors import EventsimWarning
 from eventsim.params.ecg import MISSING
 from eventsim.recording import chip_chunks, from_array, open_recording
-from eventsim.recording.inference.order import restored_order
+from eventsim.recording.heuristics.order import restored_order
 
 pytestmark = pytest.mark.filterwarnings("error::eventsim.errors.EventsimWarning")
 

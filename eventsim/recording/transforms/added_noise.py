@@ -14,8 +14,8 @@ import numpy as np
 
 from eventsim.errors import EventsimError
 from eventsim.params.ecg import CLASSES, TRAINING_S
-from eventsim.recording import Recording, open_recording
-from eventsim.recording.recording import Reader, annotations_of
+from eventsim.recording.opening import open_recording
+from eventsim.recording.recording import Reader, Recording, annotations_of
 
 #: Electrode motion, baseline wander and muscle.
 NOISES = ("em", "bw", "ma")

@@ -10,7 +10,7 @@ import numpy as np
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
 from eventsim.recording.channel import Channel, Request, printable, warn
-from eventsim.recording.inference import content, headings
+from eventsim.recording.heuristics import content, headings
 
 _MOST_UNNAMED = 64
 #: Of signals about as like an ECG as the best, the first is used.

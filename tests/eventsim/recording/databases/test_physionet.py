@@ -7,7 +7,8 @@ import pytest
 from wfdb.io import download
 
 from eventsim.errors import EventsimError
-from eventsim.recording import list_records, open_recording, physionet
+from eventsim.recording import list_records, open_recording
+from eventsim.recording.databases import physionet
 
 CUT_OFF, SILENT = "cut off", "silent"
 

@@ -9,10 +9,10 @@ import numpy as np
 from eventsim.errors import EventsimError
 from eventsim.recording import limits
 from eventsim.recording.channel import Channel, warn
-from eventsim.recording.inference import headings
-from eventsim.recording.inference.clock import Clock, fit_clock
-from eventsim.recording.inference.jumps import with_jumps
-from eventsim.recording.inference.order import repeated_rows, restored_order
+from eventsim.recording.heuristics import headings
+from eventsim.recording.heuristics.clock import Clock, fit_clock
+from eventsim.recording.heuristics.jumps import with_jumps
+from eventsim.recording.heuristics.order import repeated_rows, restored_order
 from eventsim.recording.recording import read_array
 
 _DAY_S = 86_400

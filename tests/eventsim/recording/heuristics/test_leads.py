@@ -8,7 +8,7 @@ import pytest
 
 from eventsim.errors import EventsimError, EventsimWarning
 from eventsim.recording import open_recording
-from eventsim.recording.formats import detection
+from eventsim.recording.formats import sniffing
 
 pytestmark = pytest.mark.filterwarnings("error::eventsim.errors.EventsimWarning")
 
@@ -223,6 +223,6 @@ def test_nor_is_a_fault_of_ours(write, table, ecg, monkeypatch, fault, message):
     def read_text(*_):
         raise fault
 
-    monkeypatch.setattr(detection, "read_text", read_text)
+    monkeypatch.setattr(sniffing, "read_text", read_text)
     with pytest.raises(EventsimError, match=message):
         open_recording(write(table(ecg)))

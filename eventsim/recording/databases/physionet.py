@@ -13,7 +13,7 @@ from typing import TypeVar
 
 from eventsim.errors import EventsimError
 from eventsim.files import cache_folder, write_files
-from eventsim.recording.formats.wfdb.header import GAP, read_header
+from eventsim.recording.formats.wfdb.header import GAP, read_header, records_in
 from eventsim.recording.formats.wfdb.marks import parse_marks
 from eventsim.recording.formats.wfdb.record import is_sound
 
@@ -67,16 +67,6 @@ def _roots() -> Iterator[Path]:
     if data := os.environ.get("EVENTSIM_DATA"):
         yield Path(data)
     yield cache_folder("physionet")
-
-
-def records_in(folder: Path) -> list[str]:
-    """The names of a folder's headers, less those that are segments of another."""
-    headers = [path for path in folder.glob("[!.]*.hea") if path.is_file()]
-    segments: set[str] = set()
-    for header in headers:
-        with suppress(OSError, EventsimError):  # A damaged record is reported when it is opened.
-            segments.update(name for name, _ in read_header(header).segments)
-    return sorted({header.stem for header in headers} - segments)
 
 
 def _published_records(database: str) -> list[str]:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from eventsim.recording.inference.clock import Jump, fit_clock
+from eventsim.recording.heuristics.clock import Jump, fit_clock
 
 ROWS = np.arange(20_000)
 

@@ -2,7 +2,7 @@
 
 import re
 
-from eventsim.recording.inference.units import parse_unit
+from eventsim.recording.heuristics.units import parse_unit
 
 _SAYS_ECG = re.compile(r"e[ck]g|ele[ck]tro[ck]ardio")
 _SAYS_LEAD = re.compile(r"lead|ableitung|d[ée]rivation|deriva[cz]i")

@@ -7,7 +7,7 @@ import numpy as np
 
 from eventsim.recording.channel import Channel, Piece, read_pieces, warn
 from eventsim.recording.conditioning.gaps import longest_bridge
-from eventsim.recording.inference.clock import Jump
+from eventsim.recording.heuristics.clock import Jump
 
 #: Gaps keep their length until they add up to this; a longer one is a clock being set.
 _MOST_GAPS_S = 86_400

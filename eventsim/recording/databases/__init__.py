@@ -1,0 +1,1 @@
+"""Records that go by name: where they are, and whose."""

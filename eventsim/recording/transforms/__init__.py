@@ -1,0 +1,1 @@
+"""New recordings from old: cut into strips, or with noise added."""
