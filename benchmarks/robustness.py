@@ -37,7 +37,7 @@ CONDITIONS = {
 def read(source: str, decimation: int) -> Labelled:
     recording = open_recording(source)
     batches = segmented(recording, decimation, "annotated")
-    beats = Beats(*(np.concatenate(column) for column in zip(*batches, strict=True)))
+    beats = Beats.joined(batches)
     return beats, locate(recording, beats.peaks, "annotated")[1]
 
 

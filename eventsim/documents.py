@@ -29,7 +29,7 @@ def read_document(path: Path, kind: str) -> dict[str, Any]:
     return document if is_json else json.loads(json.dumps(document, default=str))
 
 
-def respelt(data: Any) -> Any:
+def normalised(data: object) -> Any:
     """The same JSON data with 20.0 as 20, which JSON tools do not tell apart."""
 
     def number(text: str) -> float:
@@ -38,9 +38,9 @@ def respelt(data: Any) -> Any:
     return json.loads(json.dumps(data), parse_float=number)
 
 
-def checksum(data: Any) -> str:
+def checksum(data: object) -> str:
     """Of the values and not their spelling, so that a file survives any JSON tool."""
-    canonical = json.dumps(respelt(data), sort_keys=True, separators=(",", ":"))
+    canonical = json.dumps(normalised(data), sort_keys=True, separators=(",", ":"))
     return hashlib.sha256(canonical.encode()).hexdigest()
 
 

@@ -2,15 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
-from typing import Any
 
 from eventsim.installation import cocotb_explained
 
 
-def lazy_names(package: str, homes: Mapping[str, Sequence[str]]) -> Callable[[str], Any]:
+def lazy_names(package: str, homes: Mapping[str, Sequence[str]]) -> Callable[[str], object]:
     """A `__getattr__` for `package`. `homes` lists the names that each of its modules gives."""
 
-    def find(name: str) -> Any:
+    def find(name: str) -> object:
         for home, names in homes.items():
             if name in names:
                 with cocotb_explained():

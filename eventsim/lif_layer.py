@@ -50,7 +50,7 @@ class LifLayer:
         )
         self._core = LifCoreSimulator(self._params, initial_weights(self._params, seed))
         #: The array that `weights` gave out, which its holder may edit at any time.
-        self._lent: np.ndarray | None = None
+        self._editable: np.ndarray | None = None
         self._random = np.random.RandomState([seed, 2])
 
     @property
@@ -59,20 +59,20 @@ class LifLayer:
 
         Learning and assignment make a new array, so one that was kept shows what they were.
         """
-        if self._lent is None:
-            self._lent = self._core.weights.hidden.astype(np.int64)
-        return self._lent
+        if self._editable is None:
+            self._editable = self._core.weights.hidden.astype(np.int64)
+        return self._editable
 
     @weights.setter
     def weights(self, weights: ArrayLike) -> None:
         self._load(weights)
-        self._lent = None
+        self._editable = None
 
     @property
     def _simulator(self) -> LifCoreSimulator:
         """With any edits of the weights."""
-        if self._lent is not None:
-            self._load(self._lent)
+        if self._editable is not None:
+            self._load(self._editable)
         return self._core
 
     def _load(self, weights: ArrayLike) -> None:
@@ -107,11 +107,13 @@ class LifLayer:
             recorder.add(fired, potentials, self._core.weights._asdict())
         return recorder.trace()
 
-    def _show(self, spikes: Any, learn: bool, probe: Probe | None = None) -> tuple[int, Activity]:
+    def _show(
+        self, spikes: ArrayLike, learn: bool, probe: Probe | None = None
+    ) -> tuple[int, Activity]:
         dropout_key = int(self._random.randint(1, RANDOM_MASK + 1)) if learn else 1
         activity = self._simulator.run(spikes, learn=learn, dropout_key=dropout_key, probe=probe)
         if learn:
-            self._lent = None
+            self._editable = None
         return dropout_key, activity
 
 

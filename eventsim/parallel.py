@@ -3,7 +3,7 @@
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from eventsim.errors import EventsimError
 from eventsim.installation import install_extra
@@ -56,7 +56,9 @@ class Workers:
             yield from _on_cores(function, tasks, self.jobs)
 
 
-def _attempt(function: Callable[[Any], Any], index: int, task: Any) -> tuple[int, Any]:
+def _attempt(
+    function: Callable[[Task], Result], index: int, task: Task
+) -> tuple[int, Result | Exception]:
     try:
         return index, function(task)
     except Exception as error:
@@ -64,8 +66,8 @@ def _attempt(function: Callable[[Any], Any], index: int, task: Any) -> tuple[int
 
 
 def _on_cores(
-    function: Callable[[Any], Any], tasks: Sequence[Any], jobs: int | None
-) -> Iterator[tuple[int, Any]]:
+    function: Callable[[Task], Result], tasks: Sequence[Task], jobs: int | None
+) -> Iterator[tuple[int, Result | Exception]]:
     import warnings
 
     from joblib import Parallel, cpu_count, delayed
@@ -83,8 +85,8 @@ def _on_cores(
 
 
 def _on_cluster(
-    function: Callable[[Any], Any], tasks: Sequence[Any], address: str
-) -> Iterator[tuple[int, Any]]:
+    function: Callable[[Task], Result], tasks: Sequence[Task], address: str
+) -> Iterator[tuple[int, Result | Exception]]:
     try:
         from distributed import Client, KilledWorker, as_completed
     except ImportError as error:

@@ -14,7 +14,6 @@ from eventsim.params.detector import (
     LEVEL_SHIFT,
     LEVEL_SINK,
     MASK_HEADROOM,
-    MAX_DELAY_SAMPLES,
     MAX_WAIT_SAMPLES,
     MIN_HEIGHT,
     MIN_WAIT_SAMPLES,
@@ -26,8 +25,6 @@ from eventsim.params.detector import (
     WAIT_SHIFT,
 )
 from eventsim.params.ecg import MISSING
-
-__all__ = ["MAX_DELAY_SAMPLES", "PeakDetector"]
 
 _TAPS = np.array(FILTER_TAPS, np.int16)
 _HISTORY_SAMPLES = len(FILTER_TAPS) - 1

@@ -8,9 +8,11 @@ import numpy as np
 
 from eventsim.beats.front_end import encode, make_front_end, memory_of
 from eventsim.beats.matching import MATCH_WINDOW_S, match_peaks
+from eventsim.beats.peaks import PeakDetector
 from eventsim.beats.segment import Beats, Segmenter
 from eventsim.errors import EventsimError
 from eventsim.model.family_memory import FamilyMemory
+from eventsim.params.detector import MAX_DELAY_SAMPLES
 from eventsim.params.ecg import CHIP_RATE_HZ, SAMPLES_AFTER, UNLABELLED
 from eventsim.params.network import Parameters
 from eventsim.recording import Recording, Unreadable, chip_chunks
@@ -96,8 +98,6 @@ def segmented(
         yield segmenter.feed(none.astype(np.int16), np.unique(_annotated_peaks(recording)))
         yield from (segmenter.feed(chunk, none) for chunk in chunks)
     else:
-        from eventsim.beats.peaks import MAX_DELAY_SAMPLES, PeakDetector
-
         segmenter, detector = Segmenter(decimation, MAX_DELAY_SAMPLES), PeakDetector()
         yield segmenter.feed(none.astype(np.int16), none)
         yield from (segmenter.feed(chunk, detector.feed(chunk)) for chunk in chunks)
@@ -136,7 +136,7 @@ def all_beats(
         batches.append(beats)
         if (beats.peaks > until_s * CHIP_RATE_HZ).any():
             break
-    return Beats(*map(np.concatenate, zip(*batches, strict=True)))
+    return Beats.joined(batches)
 
 
 def encode_record(

@@ -1,5 +1,6 @@
 """Cutting a stream of samples into beats around given peaks."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,13 @@ class Beats(NamedTuple):
     rr: np.ndarray
     #: [beat, sample], int16.
     samples: np.ndarray
+
+    def take(self, which: slice) -> "Beats":
+        return Beats(*(column[which] for column in self))
+
+    @staticmethod
+    def joined(parts: "Iterable[Beats]") -> "Beats":
+        return Beats(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 class Segmenter:

@@ -97,7 +97,7 @@ def read_profile(arguments: Namespace, start: Model | None = None) -> Parameters
     return with_changes(start.params, changes) if start else default_with_changes(changes)
 
 
-def _change(text: str) -> tuple[str, Any]:
+def _change(text: str) -> tuple[str, object]:
     key, equals, value = (part.strip() for part in text.partition("="))
     if not equals:
         raise ArgumentTypeError(f"{text!r} is not KEY=VALUE")

@@ -4,10 +4,14 @@ import sys
 import warnings
 from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, NamedTuple, TextIO
+from typing import TYPE_CHECKING, Any, NamedTuple, TextIO
 
 from eventsim.cli.advice import fitted
 from eventsim.errors import EventsimWarning
+
+if TYPE_CHECKING:
+    from rich.console import JustifyMethod
+    from rich.progress import Progress
 
 _UNWRAPPED_COLUMNS = 1000
 
@@ -38,7 +42,7 @@ class Terminal:
     def __init__(self, out: TextIO | None) -> None:
         """With no `out`, as under `--json`, text and tables are dropped."""
         self._out = out
-        self._bar: Any = None
+        self._bar: Progress | None = None
         self._task = ""
         self.warnings: list[str] = []
         #: Those that the running command takes.
@@ -60,7 +64,7 @@ class Terminal:
         self.say(f"\n{title}")
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=True)
         for column, heading in enumerate(headings):
-            justify: Any = "right" if column else "left"
+            justify: JustifyMethod = "right" if column else "left"
             table.add_column(_harmless(heading, out), justify=justify, overflow="fold")
         for row in rows:
             table.add_row(*(_harmless(_cell(value), out) for value in row))
@@ -75,7 +79,7 @@ class Terminal:
         if not sys.stderr.isatty():
             return
         if self._bar is None or task != self._task:
-            self._start_bar(task)
+            self._bar = self._start_bar(task)
         self._bar.update(self._bar.task_ids[0], completed=done, total=total)
 
     def complain(self, kind: str, message: str) -> None:
@@ -92,19 +96,19 @@ class Terminal:
             finally:
                 self._clear_bar()
 
-    def _warn(self, message: Warning | str, *_: Any, **__: Any) -> None:
+    def _warn(self, message: Warning | str, *_: object, **__: object) -> None:
         line = fitted(" ".join(str(message).split()), self.options)
         if line not in self.warnings:
             self.warnings.append(line)
             self.complain("warning", line)
 
-    def _start_bar(self, task: str) -> None:
+    def _start_bar(self, task: str) -> "Progress":
         from rich import progress
         from rich.console import Console
 
         self._clear_bar()
         self._task = task
-        self._bar = progress.Progress(
+        bar = progress.Progress(
             progress.TextColumn("{task.description}", markup=False),
             progress.BarColumn(),
             progress.TaskProgressColumn(),
@@ -112,8 +116,9 @@ class Terminal:
             console=Console(stderr=True),
             transient=True,
         )
-        self._bar.add_task(_harmless(task, sys.stderr), total=None)
-        self._bar.start()
+        bar.add_task(_harmless(task, sys.stderr), total=None)
+        bar.start()
+        return bar
 
     def _clear_bar(self) -> None:
         if self._bar is not None:

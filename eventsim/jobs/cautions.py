@@ -8,7 +8,7 @@ from eventsim.jobs.protocol import Protocol
 from eventsim.model.model import Model
 from eventsim.recording import patient_of
 from eventsim.training.naming import learnt_names_of
-from eventsim.training.plan import learnt_start_of, pool_held, weakness
+from eventsim.training.plan import label_shortage, learnt_start_of, pool_held
 
 _Tests = dict[str, Callable[[Classification], object]]
 
@@ -23,10 +23,11 @@ def cautions(protocol: Protocol, results: Sequence[Classification]) -> list[str]
 
 
 def _five_minute_tests(protocol: Protocol) -> _Tests:
-    start = protocol.teacher if isinstance(protocol.teacher, Model) else None
+    start = protocol.pool_or_model if isinstance(protocol.pool_or_model, Model) else None
     return {
         "The first five minutes hold one class or few labelled beats in": lambda result: (
-            protocol.patient_labels and weakness(result.model.training["patients"][-1]["beats"])
+            protocol.patient_labels
+            and label_shortage(result.model.training["patients"][-1]["beats"])
         ),
         "No beat follows the first five minutes in": lambda result: not len(result.samples),
         "The score is optimistic, because the adapted model's pool held": lambda result: (

@@ -11,7 +11,7 @@ from eventsim.beats.record import Peaks, choose_peaks, locate, segmented
 from eventsim.errors import EventsimWarning
 from eventsim.files import atomic_path, write_files
 from eventsim.jobs.inference import Inference
-from eventsim.model.model import Model, load_model
+from eventsim.model.model import Model, as_model
 from eventsim.outputs.beats import annotation_file, write_beat_table
 from eventsim.params.ecg import CHIP_RATE_HZ, TRAINING_S
 from eventsim.progress import Progress, quiet
@@ -61,7 +61,7 @@ def classify(
     Without `peaks`, beats are where the recording's labels say, and are detected if it has none.
     `names` gives families their classes, as {3: "V"} or in a file. The model then learns them.
     """
-    model = model if isinstance(model, Model) else load_model(model)
+    model = as_model(model)
     if names is not None:
         naming.need_families(model, "naming")
     given = Names({}) if names is None else read_names(names)

@@ -95,7 +95,7 @@ def evaluate(
     shipped one. `strips_s` cuts each record into strips that start from reset. It implies a new
     user, and so does a database without beat labels, such as "vfdb" or "noise".
 
-    `folds` cross-validates: the patients are dealt into that many groups, and each is tested on a
+    `folds` cross-validates: the patients are split into that many groups, and each is tested on a
     model whose pool lacks it. `ask` replaces the five minutes of labels by the answers to that
     many of the chip's requests. The model is then chosen as for a new user.
     """
@@ -121,8 +121,8 @@ def evaluate(
         energy=energy,
         progress=progress,
     )
-    if profile is None and isinstance(protocol.teacher, Model):
-        params = protocol.teacher.params
+    if profile is None and isinstance(protocol.pool_or_model, Model):
+        params = protocol.pool_or_model.params
     results = protocol.run(params, workers, progress)
     notices = cautions(protocol, results[protocol.seeds[0]])
     for caution in notices:
@@ -198,7 +198,7 @@ def make_protocol(
         pool = SYNTHETIC if folder == SYNTHETIC else MIXED if mixed else default_pool(folder)
     return Protocol(
         recordings=recordings,
-        teacher=start or pool_recordings(pool, progress),
+        pool_or_model=start or pool_recordings(pool, progress),
         seeds=list(dict.fromkeys(seeds)),
         peaks=peaks,
         patient_labels=patient_labels,

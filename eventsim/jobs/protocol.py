@@ -36,7 +36,7 @@ class Protocol:
 
     recordings: Sequence[Recording]
     #: The pool's records, or the model to adapt.
-    teacher: Sequence[Recording] | Model
+    pool_or_model: Sequence[Recording] | Model
     seeds: Sequence[int]
     peaks: Peaks
     patient_labels: bool
@@ -46,7 +46,7 @@ class Protocol:
     new_user: bool = False
     #: Each strip of this length starts from reset.
     strips_s: float | None = None
-    #: The patients are dealt into this many groups, and each is left out of the pool together.
+    #: The patients are split into this many groups, and each is left out of the pool together.
     folds: int | None = None
     #: In each record, the reference answers this many of the chip's requests for a label.
     answers: int = 0
@@ -55,7 +55,7 @@ class Protocol:
         self, params: Parameters, workers: Workers, progress: Progress = quiet
     ) -> dict[int, list[Classification]]:
         """By seed, the test beats of each record."""
-        settings = replace(self, recordings=(), teacher=())  # Less to send to a cluster.
+        settings = replace(self, recordings=(), pool_or_model=())  # Less to send to a cluster.
         plans = self._plans(params, workers.jobs, progress)
         starts: Sequence[Sequence[Model | TrainingPlan]] = (
             plans if self.patient_labels else _trained(plans, workers, progress)
@@ -69,11 +69,13 @@ class Protocol:
         self, params: Parameters, jobs: int | None, progress: Progress
     ) -> list[list[TrainingPlan]]:
         """By record and seed. Records that are to share a model get the very same plan."""
-        if isinstance(self.teacher, Model):
-            plans = [TrainingPlan.from_model(self.teacher, params, seed) for seed in self.seeds]
+        if isinstance(self.pool_or_model, Model):
+            plans = [
+                TrainingPlan.from_model(self.pool_or_model, params, seed) for seed in self.seeds
+            ]
             return [plans] * len(self.recordings)
         alone = not self.patient_labels
-        pool = Pool.encode(self.teacher, params, self.peaks, progress, jobs, alone=alone)
+        pool = Pool.encode(self.pool_or_model, params, self.peaks, progress, jobs, alone=alone)
         patients = [patient_of(name) for name in pool.names]
 
         @cache
@@ -121,14 +123,14 @@ class _Trial(NamedTuple):
 
 def _run_trial(trial: _Trial) -> list[Classification]:
     protocol, recording, starts = trial
-    heard = with_noise(recording, *protocol.noise) if protocol.noise else recording
-    cuts = cuts_every(heard, protocol.strips_s) if protocol.strips_s else ()
+    signal = with_noise(recording, *protocol.noise) if protocol.noise else recording
+    cuts = cuts_every(signal, protocol.strips_s) if protocol.strips_s else ()
     encode = partial(encode_record, memory=starts[0].families, answers=protocol.answers)
-    strips = [encode(each, starts[0].params, protocol.peaks) for each in cut(heard, cuts)]
+    strips = [encode(each, starts[0].params, protocol.peaks) for each in cut(signal, cuts)]
     results = []
     for start in starts:
         model = start if isinstance(start, Model) else start.with_patient(strips[0]).run()
-        results.append(joined(heard, cuts, [_test(protocol, model, each) for each in strips]))
+        results.append(joined(signal, cuts, [_test(protocol, model, each) for each in strips]))
     return results
 
 

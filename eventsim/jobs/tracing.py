@@ -1,7 +1,7 @@
 """Following a few of a recording's beats through every layer."""
 
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from eventsim.beats.front_end import FrontEnd, encode, make_front_end, memory_of
 from eventsim.beats.record import Peaks, choose_peaks, locate, segmented
 from eventsim.beats.segment import Beats
 from eventsim.errors import EventsimError
-from eventsim.model.model import Model, load_model
+from eventsim.model.model import Model, as_model
 from eventsim.monitors.trace import Recorder, Trace
 from eventsim.params.ecg import CLASSES, UNLABELLED
 from eventsim.params.families import LATENCY_CELLS
@@ -40,7 +40,7 @@ def trace(
     True means "stdp", or "reward" if there is no hidden layer. `model` itself is not changed.
     """
     numbers = beat_range(beats)
-    model = model if isinstance(model, Model) else load_model(model)
+    model = as_model(model)
     params, stage = model.params, _stage(model.params, learn)
     recording = open_record(record)
     peaks = choose_peaks(recording, peaks)
@@ -53,7 +53,7 @@ def trace(
         )
 
     front_end, simulator = make_front_end(params, model.families), Simulator(params, model.weights)
-    firings = [encode(front_end, _part(found, slice(numbers.start)))[1]]
+    firings = [encode(front_end, found.take(slice(numbers.start)))[1]]
     weights = _weights(front_end, simulator)
     thresholds = {"hidden": params.hidden.neuron.threshold} if params.hidden.neurons else {}
     recorder = Recorder(numbers, weights, thresholds | {"output": params.output.neuron.threshold})
@@ -61,7 +61,7 @@ def trace(
     for number in numbers:
         own = slice(number, number + 1)
         taught = labels[own] if stage == Stage.REWARD else None
-        levels, firing = encode(front_end, _part(found, own), taught)
+        levels, firing = encode(front_end, found.take(own), taught)
         activity, potentials = simulator.watch(levels[0], Control(stage, number), labels[number])
         spikes = activity.traces[0]
         if firing is not None:
@@ -73,7 +73,7 @@ def trace(
         firings.append(firing)
 
     letters = np.array([*CLASSES, ""])
-    columns: dict[str, Any] = {
+    columns: dict[str, np.ndarray] = {
         "time_s": samples[numbers.start :] / recording.rate_hz,
         "label": letters[classes],
         "reference": letters[labels[numbers.start :]],
@@ -113,15 +113,11 @@ def _first_beats(recording: Recording, params: Parameters, peaks: Peaks, count: 
     for batch in segmented(recording, params.front_end.decimation, peaks):
         batches.append(batch)
         if (seen := seen + len(batch.peaks)) >= count:
-            return _part(Beats(*map(np.concatenate, zip(*batches, strict=True))), slice(count))
+            return Beats.joined(batches).take(slice(count))
     raise EventsimError(
         f"{recording.name} has {seen:,} beats, so it has no beat {count - 1:,}. "
         "Choose earlier ones; the first is 0."
     )
-
-
-def _part(beats: Beats, which: slice) -> Beats:
-    return Beats(*(column[which] for column in beats))
 
 
 def _weights(front_end: FrontEnd, simulator: Simulator) -> dict[str, np.ndarray]:

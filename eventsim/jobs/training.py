@@ -15,7 +15,7 @@ from eventsim.progress import Progress, quiet
 from eventsim.recording import Recording
 from eventsim.recording.lookup import SYNTHETIC, Record, open_record
 from eventsim.recording.recording import annotations_of
-from eventsim.training.plan import FEW_BEATS, TrainingPlan, by_class, can_adapt, weakness
+from eventsim.training.plan import FEW_BEATS, TrainingPlan, by_class, can_adapt, label_shortage
 from eventsim.training.pool import MITDB, Pool, default_pool, pool_recordings
 
 
@@ -98,7 +98,7 @@ def _patient(
             f"{opening} no labelled beat that is whole and readable, and training reads no "
             "further. Label some, or classify with the model that comes with eventsim."
         )
-    if fault := weakness(beats):
+    if fault := label_shortage(beats):
         source = "what it knew before" if start else "the pool"
         warnings.warn(
             f"{opening} {fault}, so for all else the model relies on {source}. "

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from eventsim.documents import checksum, read_document, respelt
+from eventsim.documents import checksum, normalised, read_document
 from eventsim.errors import EventsimError
 from eventsim.files import write_files
 from eventsim.model.family_memory import FamilyMemory, checked_memory
@@ -85,6 +85,11 @@ def load_model(path: str | Path | None = None) -> Model:
     return parse_model(read_document(Path(path), "a model file"), Path(path).name)
 
 
+def as_model(model: Model | str | Path | None) -> Model:
+    """`model` itself, or what `load_model` makes of it."""
+    return model if isinstance(model, Model) else load_model(model)
+
+
 def shipped_models() -> dict[str, Model]:
     """By name, with the default first."""
     names = sorted(SHIPPED_MODELS, key=lambda name: name != DEFAULT_MODEL)
@@ -94,7 +99,7 @@ def shipped_models() -> dict[str, Model]:
 def parse_model(document: dict[str, Any], file_name: str) -> Model:
     if document.get("format") != FORMAT:
         raise EventsimError(f"{file_name} is not a model file. Make one with `eventsim train`.")
-    document = respelt(document)
+    document = normalised(document)
     version = document.get("version")
     if type(version) is int and version > VERSION:
         raise EventsimError(
@@ -148,7 +153,7 @@ def _misfit(name: str, form: WeightFormat) -> EventsimError:
     )
 
 
-def _laid_out(value: Any, margin: str = "") -> str:
+def _laid_out(value: object, margin: str = "") -> str:
     """JSON with a line for each key and for each row of a matrix."""
     inner = margin + "  "
     if isinstance(value, dict) and value:

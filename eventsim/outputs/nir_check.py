@@ -1,7 +1,7 @@
 """Running a NIR graph from its nodes and edges alone, and holding it against the golden model."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,11 +10,14 @@ from eventsim.params.formats import Layer
 from eventsim.spikes.network import Control
 from eventsim.spikes.simulator import Simulator
 
+if TYPE_CHECKING:
+    from nir import NIRGraph, NIRNode
+
 #: Bounds the spike grids of a batch of beats, in entries a layer.
 _BATCH_ENTRIES = 1 << 23
 
 
-def run_graph(graph: Any, inputs: np.ndarray) -> Iterator[dict[str, np.ndarray]]:
+def run_graph(graph: "NIRGraph", inputs: np.ndarray) -> Iterator[dict[str, np.ndarray]]:
     """For each step of `inputs[step, beat, cell]`, every node's output as [beat, neuron].
 
     A node's potential is there as `NAME.v`. Steps are Euler's, and an edge that closes a loop
@@ -33,7 +36,7 @@ def run_graph(graph: Any, inputs: np.ndarray) -> Iterator[dict[str, np.ndarray]]
         yield outputs | {f"{name}.v": np.asarray(v) for name, v in potentials.items()}
 
 
-def _from_the_input(graph: Any) -> list[str]:
+def _from_the_input(graph: "NIRGraph") -> list[str]:
     """Each node comes after its sources, but for those that close a loop."""
     seen, finished = set(), []
 
@@ -48,7 +51,7 @@ def _from_the_input(graph: Any) -> list[str]:
     return finished[::-1]
 
 
-def _advance(node: Any, current: Any, v: Any, dt: float) -> tuple[Any, Any]:
+def _advance(node: "NIRNode", current: Any, v: Any, dt: float) -> tuple[Any, Any]:
     """A node's output and its next potential, by NIR's equations."""
     match kind := type(node).__name__:
         case "Output":
@@ -71,7 +74,7 @@ def _advance(node: Any, current: Any, v: Any, dt: float) -> tuple[Any, Any]:
     return fired, np.where(fired, node.v_reset, v)
 
 
-def agreement(graph: Any, model: Model, levels: np.ndarray) -> dict[str, Any]:
+def agreement(graph: "NIRGraph", model: Model, levels: np.ndarray) -> dict[str, Any]:
     """Feed `graph` the golden spikes of its input layer for the beats `levels[beat, cell]`.
 
     A layer's spike is `shared` if both give it in the same tick and neuron.

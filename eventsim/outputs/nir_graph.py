@@ -18,20 +18,24 @@ NIR's neurons reset to a fixed value. One that subtracts its threshold is theref
 import math
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.linalg import block_diag
 
 from eventsim.errors import EventsimError
 from eventsim.files import atomic_path
 from eventsim.installation import install_extra
-from eventsim.model.model import Model, load_model
+from eventsim.model.model import Model, as_model
 from eventsim.params.ecg import CLASSES
 from eventsim.params.formats import GAIN_FRACTION
 from eventsim.params.layers import Neuron
 from eventsim.params.tables import bell
 from eventsim.spikes.gaussian import gaussian_gain
+
+if TYPE_CHECKING:
+    from nir import NIRGraph, NIRNode
 
 #: NIR's equations are in continuous time. They are set up for Euler steps of this length.
 TICK_S = 0.001
@@ -61,13 +65,13 @@ def write_nir(
     A `portable` graph has only `Linear` and `LIF` nodes, which snnTorch and Norse can import.
     """
     nir = import_nir()
-    model = model if isinstance(model, Model) else load_model(model)
+    model = as_model(model)
     graph = portable_graph(model) if portable else nir_graph(model)
     with atomic_path(Path(path)) as scratch:
         nir.write(scratch, graph)
 
 
-def nir_graph(model: Model) -> Any:
+def nir_graph(model: Model) -> "NIRGraph":
     """The node that gives a layer's spikes has that layer's name."""
     params, weights = model.params, model.weights
     hidden, output, classes = params.hidden.neuron, params.output.neuron, params.output.classes
@@ -96,7 +100,7 @@ def nir_graph(model: Model) -> Any:
     return nir.NIRGraph(graph.nodes, graph.edges, metadata)
 
 
-def portable_graph(model: Model) -> Any:
+def portable_graph(model: Model) -> "NIRGraph":
     """A chain that ends in neurons which never fire. The one charged most gives the class.
 
     A Gaussian layer resets by subtraction, which no importer can, so its spikes are the input.
@@ -121,10 +125,10 @@ def portable_graph(model: Model) -> Any:
 class _Graph:
     def __init__(self) -> None:
         self.nir = import_nir()
-        self.nodes: dict[str, Any] = {}
+        self.nodes: dict[str, NIRNode] = {}
         self.edges: list[tuple[str, str]] = []
 
-    def add(self, name: str, node: Any, *sources: str) -> str:
+    def add(self, name: str, node: "NIRNode", *sources: str) -> str:
         self.nodes[name] = node
         self.edges += [(source, name) for source in sources]
         return name
@@ -188,5 +192,5 @@ def _by_window(weights: np.ndarray, windows: int) -> np.ndarray:
     return block_diag(*np.split(_floats(weights), windows)).T.copy()
 
 
-def _floats(values: Any) -> np.ndarray:
+def _floats(values: ArrayLike) -> np.ndarray:
     return np.array(values, np.float32)

@@ -93,7 +93,7 @@ def _kind(section: type[Section]) -> str:
     return section.__name__.lower()
 
 
-def _parse(hint: Any, value: Any) -> Any:
+def _parse(hint: Any, value: object) -> object:
     if isinstance(value, list):
         return tuple(value)
     sections = _sections(hint)

@@ -43,7 +43,7 @@ def stable_dict(
     Parameters whose names `ignore` accepts are left out at any depth.
     """
 
-    def plain(value: Any) -> Any:
+    def plain(value: object) -> object:
         if isinstance(value, Section):
             return stable_dict(value, ignore)
         return list(value) if isinstance(value, tuple) else value
@@ -58,5 +58,5 @@ def stable_dict(
     return stable
 
 
-def _default(field: Field) -> Any:
+def _default(field: Field) -> object:
     return field.default if field.default_factory is MISSING else field.default_factory()

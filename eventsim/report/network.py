@@ -23,7 +23,7 @@ MAX_SPIKES = 10_000
 _CANDIDATES = 200
 
 
-class Exhibit(NamedTuple):
+class BeatSpikes(NamedTuple):
     """One beat's spikes, as rows of (tick, layer, neuron)."""
 
     #: Its place among the recording's beats.
@@ -34,7 +34,7 @@ class Exhibit(NamedTuple):
     rtl: np.ndarray | None = None
 
 
-def busiest_beat(result: ClassifiedBeats) -> Exhibit | None:
+def busiest_beat(result: ClassifiedBeats) -> BeatSpikes | None:
     """In the golden model alone."""
     # Only the first strip starts where the recording does.
     uncut = result.samples.searchsorted(result.cuts[0]) if result.cuts else len(result.samples)
@@ -54,7 +54,7 @@ def busiest_beat(result: ClassifiedBeats) -> Exhibit | None:
     trace = activity.traces[0]
     if firings is not None:
         trace = np.concatenate([family_trace(firings[beat]), trace])
-    return Exhibit(beat, Stage.INFER, int(activity.winners[0]), trace)
+    return BeatSpikes(beat, Stage.INFER, int(activity.winners[0]), trace)
 
 
 def _labels_given(result: ClassifiedBeats, peaks: np.ndarray) -> np.ndarray:
@@ -65,13 +65,13 @@ def _labels_given(result: ClassifiedBeats, peaks: np.ndarray) -> np.ndarray:
     return np.where(np.isin(samples, result.asked_samples), reference, UNLABELLED)
 
 
-def raster(exhibit: Exhibit, params: Parameters) -> dict[str, Any]:
-    compared = exhibit.rtl is not None
-    traces = [exhibit.golden] if exhibit.rtl is None else [exhibit.golden, exhibit.rtl]
+def raster(example: BeatSpikes, params: Parameters) -> dict[str, Any]:
+    compared = example.rtl is not None
+    traces = [example.golden] if example.rtl is None else [example.golden, example.rtl]
     spikes, place = np.unique(np.concatenate(traces), axis=0, return_inverse=True)
     in_golden, in_rtl = (
         np.bincount(places, minlength=len(spikes))
-        for places in np.split(place.ravel(), [len(exhibit.golden)])
+        for places in np.split(place.ravel(), [len(example.golden)])
     )
     differs = (in_golden != in_rtl) & compared
     start = max(int(differs.argmax()) - MAX_SPIKES // 2, 0) if differs.any() else 0
@@ -81,12 +81,12 @@ def raster(exhibit: Exhibit, params: Parameters) -> dict[str, Any]:
     columns |= {"golden": in_golden, "rtl": in_rtl}
     layers = _layers(params, spikes)
     return {
-        "beat": exhibit.beat,
-        "stage": exhibit.stage.name.lower(),
-        "winner": exhibit.winner,
+        "beat": example.beat,
+        "stage": example.stage.name.lower(),
+        "winner": example.winner,
         "ticks": params.ticks,
         "compared": compared,
-        "spikes": len(exhibit.golden),
+        "spikes": len(example.golden),
         "differences": int(differs.sum()),
         "shown_ticks": spikes[shown][[0, -1], 0].tolist() if len(spikes) > MAX_SPIKES else None,
         "layers": [layer for layer in layers if layer["index"] < Layer.LATENCY],

@@ -14,7 +14,7 @@ from eventsim.files import write_files
 from eventsim.params.ecg import CLASSES, MISSING
 from eventsim.report.ecg import viewer_records
 from eventsim.report.families import family_cards, naming_command, naming_data
-from eventsim.report.network import Exhibit, busiest_beat, raster
+from eventsim.report.network import BeatSpikes, busiest_beat, raster
 from eventsim.report.weights import cell_weights, family_weights, receptive_fields
 from eventsim.results.cautions import cautions_about
 from eventsim.results.classification import ClassifiedBeats
@@ -33,7 +33,7 @@ class Comparison(NamedTuple):
     #: As `eventsim verify --json` prints it.
     summary: Mapping[str, Any]
     mismatches: Sequence[str]
-    exhibit: Exhibit | None
+    example: BeatSpikes | None
 
 
 def write_classification_report(
@@ -61,7 +61,7 @@ def write_report(
     The spikes and weights that are shown are those of the first of `results`.
     """
     first = results[0]
-    exhibit = comparison.exhibit if comparison else busiest_beat(first)
+    example = comparison.example if comparison else busiest_beat(first)
     has_families = command != "evaluate" and summary["beats"] and summary["families"]
     views = {
         "gallery": has_families and family_cards(first, summary["families"]["largest"]),
@@ -72,7 +72,7 @@ def write_report(
     data = {
         "classes": CLASSES,
         "missing": MISSING,
-        "raster": exhibit and raster(exhibit, first.model.params),
+        "raster": example and raster(example, first.model.params),
         "fields": receptive_fields(first.model),
         "naming": naming_data(first) if has_families else None,
         "runs_shown": _RUNS_SHOWN,

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, SupportsFloat
 
 import numpy as np
 
@@ -45,7 +45,7 @@ class Cost:
         """Modelled, and None without beats."""
         return self._per_beat(self.energy.microjoules(self.counts.sum(axis=1)))
 
-    def _per_beat(self, total: Any) -> float | None:
+    def _per_beat(self, total: SupportsFloat) -> float | None:
         return float(total) / self.beats if self.beats else None
 
     def _events(self, counts: np.ndarray) -> dict[str, float | None]:

@@ -67,10 +67,11 @@ def read_grid(path: Path) -> Grid:
         raise EventsimError(f"{path.name}: {error}") from error
 
 
-def _beside(file: Path, name: Any) -> str | None:
+def _beside(file: Path, name: object) -> str | None:
     """A path is looked for beside the sweep file first."""
-    found = isinstance(name, str) and os.path.exists(file.parent / name)  # noqa: PTH110
-    return str(file.parent / name) if found else None
+    if isinstance(name, str) and os.path.exists(file.parent / name):  # noqa: PTH110
+        return str(file.parent / name)
+    return None
 
 
 def _axes(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, list[Any]]]:

@@ -5,10 +5,13 @@ import io
 import json
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from eventsim.files import write_files
 from eventsim.sweep.points import FRONTS, Point, pareto_front, summaries
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 TABLE, PLOT = "sweep.csv", "pareto.png"
 _FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
@@ -46,7 +49,7 @@ def _chip_columns(result: dict[str, Any]) -> dict[str, Any]:
     return {f"chip_{key}": chip.get(key) for key in keys} | {"chip_too_far": too_far}
 
 
-def _cell(value: Any) -> Any:
+def _cell(value: object) -> object:
     if isinstance(value, float):
         return f"{value:.6g}"
     if isinstance(value, list | dict):
@@ -79,7 +82,7 @@ def _plot(points: Sequence[Point]) -> bytes:
     return image.getvalue()
 
 
-def _draw(axes: Any, points: Sequence[Point], name: str) -> None:
+def _draw(axes: "Axes", points: Sequence[Point], name: str) -> None:
     places = [place for point in points if (place := point.place(name))]
     results = [point.result for point in points if point.result]
     energies, scores = zip(*places, strict=True)
@@ -101,7 +104,7 @@ def _draw(axes: Any, points: Sequence[Point], name: str) -> None:
     )
     for index in front[:: -(-len(front) // _MOST_LABELS)]:
         axes.annotate(
-            points[index].name,
+            str(points[index].name),
             places[index],
             (7, 7),
             textcoords="offset points",

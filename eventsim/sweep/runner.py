@@ -69,17 +69,17 @@ def _evaluate(protocol: Protocol, workers: Workers, params: Parameters) -> dict[
 def _conditions(protocol: Protocol) -> str:
     """A hash of all but the parameters that a result depends on."""
 
-    def identity(recording: Recording) -> list[Any]:
+    def identity(recording: Recording) -> list[object]:
         marks = annotations_of(recording)
         labels = hashlib.sha256(marks.samples.tobytes() + marks.classes.tobytes()).hexdigest()
         return [recording.name, recording.length, fingerprint(recording), labels]
 
-    assert isinstance(protocol.teacher, Sequence)
+    assert isinstance(protocol.pool_or_model, Sequence)
     return checksum(
         [
             __version__,
             list(map(identity, protocol.recordings)),
-            list(map(identity, protocol.teacher)),
+            list(map(identity, protocol.pool_or_model)),
             [protocol.seeds, protocol.peaks, protocol.patient_labels, protocol.energy.to_dict()],
         ]
     )

@@ -18,7 +18,7 @@ from eventsim.progress import Progress
 from eventsim.recording import Recording
 from eventsim.spikes.network import Control
 from eventsim.spikes.simulator import Simulator
-from eventsim.training.plan import by_class
+from eventsim.training.plan import by_class, entries_of, is_listed
 from eventsim.training.pool import fingerprint
 
 _N, _S = CLASSES.index("N"), CLASSES.index("S")
@@ -26,7 +26,7 @@ _N, _S = CLASSES.index("N"), CLASSES.index("S")
 _EARLY_SHARE, _RECENT_INTERVALS = 15 / 16, (8, 128)
 #: A longer interval is a gap, and counts as this.
 _MAX_INTERVAL_S = 2
-#: Of each kind of lesson, so that time and memory do not grow with the recording.
+#: Of each kind of example, so that time and memory do not grow with the recording.
 _MAX_EXAMPLES = 1000
 #: For each epoch, how often the rates of R-STDP are halved.
 _SLOWDOWNS = [1] * 10 + [2] * 10 + [3] * 10
@@ -60,7 +60,7 @@ def early_beats(times_s: np.ndarray) -> np.ndarray:
     return early
 
 
-def lessons(labels: np.ndarray, classes: np.ndarray, early: np.ndarray) -> np.ndarray:
+def targets(labels: np.ndarray, classes: np.ndarray, early: np.ndarray) -> np.ndarray:
     """The class to teach for each beat, or UNLABELLED.
 
     A beat without a name rehearses the class it has, or one name would spread to every family.
@@ -73,7 +73,7 @@ def lessons(labels: np.ndarray, classes: np.ndarray, early: np.ndarray) -> np.nd
 
 
 def _examples(taught: np.ndarray, labels: np.ndarray, classes: np.ndarray) -> np.ndarray:
-    """A mask of beats, spread evenly over those with the same lesson, name and class."""
+    """A mask of beats, spread evenly over those with the same target, name and class."""
     kinds = np.ravel_multi_index((taught + 1, labels + 1, classes), (len(CLASSES) + 1,) * 3)
     chosen = np.zeros(len(taught), bool)
     for kind in np.unique(kinds[taught != UNLABELLED]):
@@ -92,15 +92,15 @@ def adapted_weights(
     progress: Progress,
 ) -> Weights:
     """After R-STDP. The arrays have a row a beat, and `classes` are the model's answers so far."""
-    taught = lessons(labels, classes, early)
+    taught = targets(labels, classes, early)
     chosen = _examples(taught, labels, classes)
-    told, untold = (make_front_end(model.params, model.families) for _ in range(2))
+    with_labels, unlabelled = (make_front_end(model.params, model.families) for _ in range(2))
     with_names, without, done = [], [], 0
     for beats in segmented(recording, model.params.front_end.decimation, peaks):
         part = slice(done, done + len(beats.peaks))
         done = part.stop
-        with_names.append(encode(told, beats, labels[part])[0][chosen[part]])
-        without.append(encode(untold, beats)[0][chosen[part]])
+        with_names.append(encode(with_labels, beats, labels[part])[0][chosen[part]])
+        without.append(encode(unlabelled, beats)[0][chosen[part]])
         progress("Naming", done, len(labels))
     named, unnamed = (
         Examples(np.concatenate(each), taught[chosen]) for each in (with_names, without)
@@ -140,15 +140,9 @@ def provenance(
         "families": {str(family): letter for family, letter in names.items()},
         "beats": by_class(labels[labels != UNLABELLED]),
     }
-    return model.training | {"names": [*_namings(model), entry]}
-
-
-def _namings(model: Model) -> list[dict[str, Any]]:
-    entries = model.training.get("names")
-    return [each for each in entries if isinstance(each, dict)] if isinstance(entries, list) else []
+    return model.training | {"names": [*entries_of(model.training, "names"), entry]}
 
 
 def learnt_names_of(model: Model, recording: Recording) -> bool:
     """Whether the model has learnt from names of this recording's families."""
-    known = [each.get("fingerprint") for each in _namings(model)]
-    return bool(known) and fingerprint(recording) in known
+    return is_listed(model, "names", recording)

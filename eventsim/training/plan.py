@@ -82,21 +82,22 @@ class TrainingPlan:
             "adapted": self.pool is None,
             "seed": self.seed,
         }
-        provenance = self.provenance | {"patients": [*_patients(self.provenance), entry]}
+        patients = [*entries_of(self.provenance, "patients"), entry]
+        provenance = self.provenance | {"patients": patients}
         return replace(self, patient=patient, provenance=provenance)
 
     def run(self, progress: Progress = quiet, journal: list[Epoch] | None = None) -> Model:
         """`journal` receives the epochs that lead from `initial_weights` to the model's."""
         trainer = Trainer(self.params, self.initial_weights, self.seed, journal=journal)
         if self.pool is not None:
-            nobody = self.pool.take(np.zeros(0, np.int64))
-            trainer.train(self.pool, nobody if self.patient is None else self.patient, progress)
+            no_beats = self.pool.take(np.zeros(0, np.int64))
+            trainer.train(self.pool, no_beats if self.patient is None else self.patient, progress)
         elif self.patient is not None:
             trainer.adapt(self.patient, progress)
         return Model(self.params, trainer.weights, self.provenance, self.families)
 
 
-def weakness(beats: dict[str, int]) -> str | None:
+def label_shortage(beats: dict[str, int]) -> str | None:
     """What is wrong with a patient's labelled beats, given by class."""
     total, present = sum(beats.values()), [name for name in beats if beats[name]]
     if total < FEW_BEATS:
@@ -104,14 +105,20 @@ def weakness(beats: dict[str, int]) -> str | None:
     return f"only {present[0]} beats" if len(present) == 1 else None
 
 
-def _patients(provenance: dict[str, Any]) -> list[dict[str, Any]]:
-    entries = provenance.get("patients")
+def entries_of(provenance: dict[str, Any], key: str) -> list[dict[str, Any]]:
+    """A model file may hold anything under `key`."""
+    entries = provenance.get(key)
     return [each for each in entries if isinstance(each, dict)] if isinstance(entries, list) else []
 
 
 def learnt_start_of(model: Model, recording: Recording) -> bool:
     """Whether the model has seen the labels of the recording's first five minutes."""
-    return fingerprint(recording) in [each.get("fingerprint") for each in _patients(model.training)]
+    return is_listed(model, "patients", recording)
+
+
+def is_listed(model: Model, key: str, recording: Recording) -> bool:
+    known = [each.get("fingerprint") for each in entries_of(model.training, key)]
+    return bool(known) and fingerprint(recording) in known
 
 
 def pool_held(model: Model, recording: Recording) -> bool:

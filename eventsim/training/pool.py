@@ -26,7 +26,7 @@ from eventsim.recording import (
 )
 from eventsim.recording.lookup import SYNTHETIC
 from eventsim.recording.recording import has_beats
-from eventsim.training.lessons import lessons_of
+from eventsim.training.augmentation import augmented_examples
 from eventsim.training.mixed_pool import MIXED, mixed_recordings
 
 MITDB = "mitdb"
@@ -71,7 +71,7 @@ def pool_recordings(source: str | Path, progress: Progress = quiet) -> list[Reco
     else:
         held_out = PACED_RECORDS.union(TEST_RECORDS)
         records = [each for each in list_records(source) if record_name(each) not in held_out]
-    if labelled := open_labelled(records, "Opening the pool", progress):
+    if labelled := _open_labelled(records, progress):
         return labelled
     raise EventsimError(
         f"{source} has no annotated record that may serve as a pool (mitdb's paced records "
@@ -79,14 +79,12 @@ def pool_recordings(source: str | Path, progress: Progress = quiet) -> list[Reco
     )
 
 
-def open_labelled(
-    records: Sequence[str], task: str, progress: Progress, lead: str | None = None
-) -> list[Recording]:
+def _open_labelled(records: Sequence[str], progress: Progress) -> list[Recording]:
     """The records that have beat annotations. A warning names any others."""
     recordings: list[Recording] = []
     for record in records:
-        progress(task, len(recordings), len(records))
-        recordings.append(open_recording(record, lead=lead))
+        progress("Opening the pool", len(recordings), len(records))
+        recordings.append(open_recording(record))
     labelled = [recording for recording in recordings if has_beats(recording)]
     if labelled and (others := [each.name for each in recordings if not has_beats(each)]):
         message = f"Left out for want of beat annotations: {', '.join(others):.200}."
@@ -105,7 +103,9 @@ def _encoded(
     params: Parameters, peaks: Peaks, varied: bool, recording: Recording
 ) -> tuple[str, Examples, np.ndarray | None]:
     if isinstance(params.front_end, Families):
-        return fingerprint(recording), *lessons_of(recording, params.front_end, peaks, varied)
+        return fingerprint(recording), *augmented_examples(
+            recording, params.front_end, peaks, varied
+        )
     return fingerprint(recording), encode_record(recording, params, peaks).labelled(), None
 
 
@@ -130,7 +130,7 @@ class Pool:
         *,
         alone: bool = False,
     ) -> "Pool":
-        """A pool that is to teach `alone`, without a patient's labels, has more varied lessons."""
+        """A pool that is to teach `alone`, without a patient's labels, is augmented further."""
         has_quotas = isinstance(params.front_end, Families)
         noises = generated_noise(_NOISE_SEED) if has_quotas else []
         if not has_quotas:

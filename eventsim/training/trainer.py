@@ -46,10 +46,10 @@ class Trainer:
             (Stage.REWARD, epoch * (schedule.final_slowdown + 1) // schedule.reward_epochs)
             for epoch in range(schedule.reward_epochs)
         ]
-        # Draws keep a pool from drowning a patient's beats. Lessons are in proportion already.
-        only_lessons = isinstance(self._params.front_end, Families) and not len(patient.labels)
+        # Draws keep a pool from drowning a patient's beats. One drawn by quotas needs no more.
+        whole_pool = isinstance(self._params.front_end, Families) and not len(patient.labels)
         for done, (stage, slowdown) in enumerate(plan, 1):
-            shown = [self._drawn(pool, None if only_lessons else schedule.pool_draws)]
+            shown = [self._drawn(pool, None if whole_pool else schedule.pool_draws)]
             shown += [self._drawn(patient, schedule.patient_beats)]
             self._run(stage, slowdown, Examples.joined(shown))
             progress("Training", done, len(plan))

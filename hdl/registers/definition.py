@@ -11,7 +11,7 @@ from typing import Literal
 
 import numpy as np
 
-from eventsim.documents import respelt
+from eventsim.documents import normalised
 from eventsim.model.family_memory import FamilyMemory, blank_memory
 from eventsim.model.weights import weight_formats
 from eventsim.params.families import Families
@@ -222,7 +222,7 @@ def packed_families(firings: np.ndarray) -> list[int]:
 def layout_checksum(params: Parameters | LifCoreParameters) -> int:
     """Equal for two networks if one's chip can run the other's weights."""
     # Respelt, as 20 and 20.0 make the same chip.
-    built_in = respelt(stable_dict(params, ignore=_only_trains))
+    built_in = normalised(stable_dict(params, ignore=_only_trains))
     return zlib.crc32(json.dumps(built_in, sort_keys=True).encode())
 
 

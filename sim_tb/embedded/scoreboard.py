@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 from cocotb.triggers import ClockCycles
 
-from eventsim.beats.peaks import MAX_DELAY_SAMPLES, PeakDetector
+from eventsim.beats.peaks import PeakDetector
 from eventsim.beats.segment import Segmenter
 from eventsim.model.model import Model, load_model
+from eventsim.params.detector import MAX_DELAY_SAMPLES
 from eventsim.params.ecg import CLASSES
 from eventsim.params.formats import Layer
 from eventsim.timing import worst_cycles

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eventsim.beats.peaks import PeakDetector
 from eventsim.beats.record import Peaks, locate, segmented
 from eventsim.beats.segment import Beats, Segmenter
 from eventsim.errors import EventsimError
+from eventsim.params.detector import MAX_DELAY_SAMPLES
 from eventsim.params.ecg import CHIP_RATE_HZ
 from eventsim.params.network import Parameters
 from eventsim.recording import Recording, chip_chunks
@@ -57,8 +59,6 @@ def raw_stimulus(
     recording: Recording, params: Parameters, *, length: float = np.inf, count: float = np.inf
 ) -> RawStimulus:
     """Up to `length` samples. It ends sooner, within a tenth of a second, after `count` beats."""
-    from eventsim.beats.peaks import MAX_DELAY_SAMPLES, PeakDetector
-
     segmenter, detector = Segmenter(params.front_end.decimation, MAX_DELAY_SAMPLES), PeakDetector()
     chunks = [np.zeros(0, np.int16)]
     batches = [segmenter.feed(chunks[0], np.zeros(0, np.int64))]
@@ -68,7 +68,7 @@ def raw_stimulus(
         length, count = length - len(chunk), count - len(batches[-1].peaks)
         if length <= 0 or count <= 0:
             break
-    beats = Beats(*map(np.concatenate, zip(*batches, strict=True)))
+    beats = Beats.joined(batches)
     samples, labels = locate(recording, beats.peaks, "detect")
     stimulus = Stimulus(words_of(beats), labels, samples)
     return RawStimulus(np.concatenate(chunks), stimulus, beats.peaks)

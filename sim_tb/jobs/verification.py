@@ -90,7 +90,7 @@ class Verification:
         self._write_report(path, "verify", classified)
 
     def _write_report(self, path: str | Path, command: str, classified: Classification) -> None:
-        from eventsim.report.network import Exhibit
+        from eventsim.report.network import BeatSpikes
         from eventsim.report.page import Comparison, write_classification_report
 
         exhibit = None
@@ -99,7 +99,7 @@ class Verification:
             assert beat.trace is not None
             # The raster is of the encoder's ticks, and the family layer has others.
             golden, rtl = (trace[trace[:, 1] < len(NETWORK_LAYERS)] for trace in (beat.trace, rtl))
-            exhibit = Exhibit(beat.number, beat.stage, beat.winner, golden, rtl)
+            exhibit = BeatSpikes(beat.number, beat.stage, beat.winner, golden, rtl)
         comparison = Comparison(self.to_dict(), self.mismatches, exhibit)
         write_classification_report(path, classified, command, comparison)
 

@@ -2,11 +2,12 @@
 
 import math
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from eventsim.recording.channel import Channel, Request, printable, reading
 from eventsim.recording.heuristics.clock import Jump
 from eventsim.recording.heuristics.jumps import with_jumps
 from eventsim.recording.heuristics.leads import Candidate, choose_lead
+
+if TYPE_CHECKING:
+    import edfio
 
 _KIND = "an EDF or BDF file"
 _EDF_MARK, _BDF_MARK = b"0       ", b"\xffBIOSEMI"
@@ -37,7 +41,7 @@ def read_edf(path: Path, request: Request) -> Channel:
     with reading(path, _KIND):
         file = _EdfFile.open(path)
         records = file.count_records()
-        signals = file.parse(0, 1).signals
+        signals: Sequence[edfio.EdfSignal | edfio.BdfSignal] = file.parse(0, 1).signals
         names = [_text(signal.label) or f"signal {index}" for index, signal in enumerate(signals)]
 
     def channel_of(index: int) -> Channel:
@@ -71,7 +75,7 @@ def _text(field: str) -> str:
     return field.strip(" \0")
 
 
-def _is_calibrated(signal: Any) -> bool:
+def _is_calibrated(signal: "edfio.EdfSignal | edfio.BdfSignal") -> bool:
     try:
         span = signal.physical_max - signal.physical_min
         return signal.digital_min != signal.digital_max and span != 0 and math.isfinite(span)
@@ -116,7 +120,7 @@ class _EdfFile:
             )
         return records
 
-    def parse(self, first: int, last: int) -> Any:
+    def parse(self, first: int, last: int) -> "edfio.Edf | edfio.Bdf":
         """Data records `first` to `last` as a file of their own."""
         import edfio
 

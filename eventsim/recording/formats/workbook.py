@@ -75,7 +75,7 @@ def _write_sheet(path: Path, sheet: Any, target: Path) -> _Sheet:
     return _Sheet(target, max(sum(map(bool, lines)), width), says_ecg)
 
 
-def _cell(value: Any) -> str:
+def _cell(value: object) -> str:
     if isinstance(value, date | time):
         return value.isoformat()
     if isinstance(value, timedelta):

@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eventsim.beats.matching import MATCH_WINDOW_S, match_peaks
-from eventsim.beats.peaks import MAX_DELAY_SAMPLES, PeakDetector
+from eventsim.beats.peaks import PeakDetector
+from eventsim.params.detector import MAX_DELAY_SAMPLES
 from eventsim.params.ecg import CHIP_RATE_HZ, MISSING
 from eventsim.recording import chip_chunks, list_records, open_recording, synthetic_patient
 

@@ -106,7 +106,7 @@ def test_no_early_beat_of_a_family_named_n_is_taught_as_n():
     early = naming.early_beats(times_s)
     assert early[20] and early[24:].all() and not early[:20].any() and not early[21:24].any()
     labels, classes = np.array([N, N, N, V, UNLABELLED]), np.array([S, N, S, N, Q])
-    taught = naming.lessons(labels, classes, np.array([1, 1, 0, 1, 1], bool))
+    taught = naming.targets(labels, classes, np.array([1, 1, 0, 1, 1], bool))
     assert taught.tolist() == [S, UNLABELLED, N, V, Q]
 
 

@@ -9,9 +9,9 @@ from eventsim.recording import (
     generated_noise,
     list_records,
     patient_of,
-    physionet,
     stretch_kinds,
 )
+from eventsim.recording.databases import physionet
 from eventsim.recording.labels import strips as strip_labels
 from eventsim.recording.stretches import seconds_by_kind
 from eventsim.recording.transforms.cutting import cut, cuts_every

@@ -74,17 +74,17 @@ def test_names_stay_text_and_records_can_be_chosen_on_a_phone(show, result, flaw
 
 
 def test_a_mismatch_leads_the_page_and_is_ringed_in_the_raster(show, result):
-    exhibit = busiest_beat(result)
-    counts = {"spikes": len(exhibit.golden)}
+    example = busiest_beat(result)
+    counts = {"spikes": len(example.golden)}
     summary = {"simulator": "icarus", "beats": 1, "stages": {"infer": 1}, "mismatches": 1}
     summary |= {"golden": counts, "rtl": {"spikes": counts["spikes"] - 1}, "testbench": {}}
-    comparison = report.Comparison(summary, ["Lost"], exhibit._replace(rtl=exhibit.golden[1:]))
+    comparison = report.Comparison(summary, ["Lost"], example._replace(rtl=example.golden[1:]))
     named = replace(result, recording=replace(result.recording, name=HOSTILE, lead=HOSTILE))
     page = show(lambda path: report.write_classification_report(path, named, "verify", comparison))
     assert page.find("h1").text == f"The RTL differs from the golden model on record {HOSTILE}"
     assert HOSTILE in page.find(".facts").text
     assert page.find("#counts .failed").text.startswith("Spikes")
-    tick, layer, neuron = exhibit.golden[0].tolist()
+    tick, layer, neuron = example.golden[0].tolist()
     rings = page.value("raster.data.filter((each) => each.text?.length).map(({x, y}) => [x, y])")
     assert (layer, rings) == (Layer.ENCODER, [[[tick], [neuron]]])
     dashes = page.value("[...raster.querySelectorAll('.shapelayer path')].map((p) => p.outerHTML)")

@@ -81,10 +81,10 @@ def test_the_signal_is_kept_at_any_rate(flawless, rate_hz):
 def test_the_raster_is_of_the_beat_that_was_classified(quick_params, pool_folder, database):
     evaluation = evaluate(database, pool=pool_folder, records=["b"], profile=quick_params, jobs=1)
     (result,) = evaluation.results[0]
-    exhibit = network.busiest_beat(result)
-    row = exhibit.beat - result.first_beat
-    assert len(exhibit.golden) == result.events[row, 0] == result.events[:, 0].max()
-    assert exhibit.winner == result.classes[row]
+    example = network.busiest_beat(result)
+    row = example.beat - result.first_beat
+    assert len(example.golden) == result.events[row, 0] == result.events[:, 0].max()
+    assert example.winner == result.classes[row]
     if quick_params.hidden.neurons:
         fields = weights.receptive_fields(result.model)
         assert len(set(fields["windows"])) == quick_params.front_end.windows
@@ -94,7 +94,7 @@ def test_a_crowded_raster_keeps_the_first_difference(pool_model):
     ticks, cells = np.divmod(np.arange(3 * network.MAX_SPIKES), 20)
     golden = np.column_stack([ticks, np.full_like(ticks, Layer.ENCODER), cells])
     rtl = np.vstack([golden, [1200, Layer.OUTPUT, 9]])
-    raster = network.raster(network.Exhibit(0, Stage.INFER, 0, golden, rtl), pool_model.params)
+    raster = network.raster(network.BeatSpikes(0, Stage.INFER, 0, golden, rtl), pool_model.params)
     columns = {name: unpack(text) for name, text in raster["columns"].items()}
     assert len(columns["tick"]) == network.MAX_SPIKES
     assert columns["tick"][columns["golden"] != columns["rtl"]].tolist() == [1200]

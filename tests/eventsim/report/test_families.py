@@ -54,11 +54,11 @@ def test_a_shape_is_the_mean_of_the_recorded_beats(result):
 @pytest.mark.parametrize("names", [{}, {1: "Q"}])
 def test_the_raster_has_every_spike_of_its_beat(result, names):
     result = classify(result.recording, result.adapted_model, names=names)
-    exhibit = network.busiest_beat(result)
-    assert len(exhibit.golden) == result.events[exhibit.beat, 0]
-    assert exhibit.winner == result.classes[exhibit.beat]
-    (fired,) = exhibit.golden[exhibit.golden[:, 1] == Layer.FAMILY, 2]
-    assert fired == result.internals.firings["neuron"][exhibit.beat]
+    example = network.busiest_beat(result)
+    assert len(example.golden) == result.events[example.beat, 0]
+    assert example.winner == result.classes[example.beat]
+    (fired,) = example.golden[example.golden[:, 1] == Layer.FAMILY, 2]
+    assert fired == result.internals.firings["neuron"][example.beat]
 
 
 def test_the_weights_shown_are_those_learnt(result):

@@ -169,7 +169,7 @@ def run_output(output, psi, hidden):
     return raster, raster.sum(axis=0) * output.neuron.threshold + membranes.potential[0]
 
 
-def lessons(output, scores, label):
+def reinforcements(output, scores, label):
     """Pairs of a neuron and whether it is rewarded."""
     if label not in range(output.classes):
         return []
@@ -226,7 +226,7 @@ def run_beat(params, weights, levels, control, label):
         weights.beta[:] = np.maximum(raised - fall * spikes, 0)
         counts[UPDATES, GAUSSIAN] = len(weights.beta)
     if control.stage == REWARD:
-        for k, rewarded in lessons(params.output, scores, label):
+        for k, rewarded in reinforcements(params.output, scores, label):
             slowdown = control.reward_slowdown if rewarded else control.punish_slowdown
             reinforce(params.output, weights.output[:, k], heard, output[:, k], rewarded, slowdown)
             counts[UPDATES, OUTPUT] += len(weights.output)

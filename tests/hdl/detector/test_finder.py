@@ -67,8 +67,9 @@ async def keeps_its_bound(dut):
 def golden_run(chunks, decimation):
     """Each chunk, with the beats that it completes as rows of peak, RR and samples."""
     # Imported here, because the simulator loads this file too and has no use for Numba.
-    from eventsim.beats.peaks import MAX_DELAY_SAMPLES, PeakDetector
+    from eventsim.beats.peaks import PeakDetector
     from eventsim.beats.segment import Segmenter
+    from eventsim.params.detector import MAX_DELAY_SAMPLES
 
     detector, segmenter = PeakDetector(), Segmenter(decimation, MAX_DELAY_SAMPLES)
     return [

@@ -103,7 +103,7 @@ async def keeps_its_timing(dut):
 
 def patient_beats():
     batches = list(segmented(synthetic_patient(3, minutes=1), PARAMS.decimation, "annotated"))
-    return Beats(*(np.concatenate(column) for column in zip(*batches, strict=True)))
+    return Beats.joined(batches)
 
 
 def wild_beats(seed, count=45):

@@ -21,7 +21,7 @@ _INTERVAL = re.compile(r"dt|ts|isi|(sampl\w* ?)?(interval|period)( \w+)?")
 _NAME = re.compile(r"((lead|channel|signal|sig|ch|sensor|column) ?)?(name|label|type)?s?")
 
 
-def key_words(key: Any) -> str:
+def key_words(key: object) -> str:
     return headings.split_humps(str(key)[:200])
 
 

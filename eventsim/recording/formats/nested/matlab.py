@@ -7,7 +7,6 @@ import zlib
 from collections.abc import Iterator
 from io import BytesIO
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -38,7 +37,7 @@ def read_matlab(path: Path, request: Request) -> Channel:
     return read_tree(_plain(variables), request, path)
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     """Structs as dictionaries and cells as lists. `simplify_cells` misses those in mixed cells."""
     from scipy.io.matlab import mat_struct
 

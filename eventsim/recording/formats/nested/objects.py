@@ -31,7 +31,7 @@ def columns_of(objects: list[dict[str, Any]], path: Path) -> Columns | None:
     if kinds := _kinds_apart(objects):
         return kinds
     objects = _packets_alone(objects)
-    columns = {key: [each.get(key) for each in objects] for key in keys}
+    columns: Columns = {key: [each.get(key) for each in objects] for key in keys}
     if key := next((key for key in keys if _names_leads(key, columns[key])), None):
         names = dict.fromkeys(map(str, columns[key]))
         if len(names) == len(objects):
@@ -96,7 +96,7 @@ def _packet_sizes(columns: Columns) -> list[int] | None:
     return sizes if packed and in_turn else None
 
 
-def _unpacked(key: str, column: list[Any], sizes: list[int]) -> Any:
+def _unpacked(key: str, column: list[Any], sizes: list[int]) -> object:
     """With a value for each sample. A packet's time is that of all its samples."""
     if _is_lists(column):
         return list(chain.from_iterable(column))
@@ -105,7 +105,7 @@ def _unpacked(key: str, column: list[Any], sizes: list[int]) -> Any:
     return None if isinstance(column[0], list | np.ndarray) else column[0]
 
 
-def _folded(key: str, column: Any, path: Path) -> Any:
+def _folded(key: str, column: object, path: Path) -> object:
     """A unit, a rate or a name that every sample repeats is one fact."""
     words = facts.key_words(key)
     is_fact = facts.is_unit_key(words) or headings.is_rate(words) or facts.is_name_key(words)

@@ -30,13 +30,13 @@ class _Place(NamedTuple):
     keys: tuple[str, ...] = ()
     facts: Facts = ()
 
-    def within(self, key: Any, level: dict[str, Any] | None = None) -> "_Place":
+    def within(self, key: object, level: dict[str, Any] | None = None) -> "_Place":
         limits.check_nesting(self.path, len(self.keys) + 1)
         known = (level, *self.facts) if level else self.facts
         return _Place(self.path, (*self.keys, facts.key_words(key)), known)
 
 
-def read_tree(tree: Any, request: Request, path: Path) -> Channel:
+def read_tree(tree: object, request: Request, path: Path) -> Channel:
     found = []
     for series in _walk(tree, _Place(path)):
         found.append(series)
@@ -52,7 +52,7 @@ def read_tree(tree: Any, request: Request, path: Path) -> Channel:
     return read_series(kept, request, path.name)
 
 
-def _walk(node: Any, place: _Place) -> Iterator[Series]:
+def _walk(node: object, place: _Place) -> Iterator[Series]:
     node = _plain(node)
     if isinstance(node, dict) and (keys := _numbered(node)) is not None:
         yield from _walk_list(list(node.values()), place)
@@ -112,7 +112,7 @@ def _walk_list(items: list[Any], place: _Place) -> Iterator[Series]:
         yield from _series(items, place)
 
 
-def _plain(node: Any) -> Any:
+def _plain(node: object) -> object:
     """Arrays of records, text, objects or one value, as Python's own types."""
     if not isinstance(node, np.ndarray | np.generic):
         return node
@@ -140,7 +140,7 @@ def _facts_of(node: dict[Any, Any], place: _Place) -> dict[str, Any]:
     return own | {key: value for key, value in inner.items() if key not in own}
 
 
-def _is_long(value: Any) -> bool:
+def _is_long(value: object) -> bool:
     size = value.size if isinstance(value, np.ndarray) else isinstance(value, list) and len(value)
     return size >= LEAST_SAMPLES
 
@@ -161,14 +161,17 @@ def _table(columns: Sequence[Any], place: _Place) -> Iterator[Series]:
             yield from _series(column, place.within(index), index, len(columns))
 
 
-def _series(values: Any, place: _Place, index: int = 0, count: int = 1) -> Iterator[Series]:
+def _series(
+    values: list[Any] | np.ndarray, place: _Place, index: int = 0, count: int = 1
+) -> Iterator[Series]:
     if len(values) < LEAST_SAMPLES:
         return
     of_day = False
     if isinstance(values, list):
         of_day = any(isinstance(value, str) and ":" in value for value in values[:10])
-        if (values := _numbers(values, place)) is None:
+        if (numbers := _numbers(values, place)) is None:
             return
+        values = numbers
     name = _name(place, index, count)
     asked = place.facts, name, index, count
     rate_hz, unit = facts.rate_hz(*asked), facts.unit(*asked)
@@ -192,7 +195,7 @@ def _numbers(values: list[Any], place: _Place) -> np.ndarray | None:
     return None if np.isnan(array).all() else array
 
 
-def _number(value: Any) -> float | None:
+def _number(value: object) -> float | None:
     if isinstance(value, str):
         return _SPELT.value(value.strip())
     if isinstance(value, bool) or not isinstance(value, int | float | np.number | None):

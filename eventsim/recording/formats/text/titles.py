@@ -65,12 +65,14 @@ def stated_rate_hz(titles: Sequence[str]) -> float | None:
     return None
 
 
-def hertz_of(value: Any) -> float | None:
+def hertz_of(value: object) -> float | None:
     """The rate that a key's value gives, as a number or as text such as `2 kHz`."""
     if isinstance(value, str):
         found = re.search(_NUMBER + _KILO, value[:80].casefold())
         return _hertz(*found.groups()) if found else None
-    return float(value) if type(value) in (int, float) and 1e-30 < value < 1e30 else None
+    if type(value) is int or type(value) is float:
+        return float(value) if 1e-30 < value < 1e30 else None
+    return None
 
 
 def _hertz(number: str, kilo: str) -> float:

@@ -1,7 +1,7 @@
-"""What one recording teaches a network that learns beat families.
+"""Data augmentation for a network that learns beat families.
 
 Such a network meets short strips, noise, and families that labels have named. So a recording is
-shown in several ways, each a *lesson* with its own quota of beats.
+shown in several ways, each a *variant* with its own quota of beats.
 """
 
 from collections.abc import Iterator
@@ -22,7 +22,7 @@ from eventsim.training.views import altered, other_leads
 
 _N, _S, _V, _F, _Q = range(len(CLASSES))
 
-#: A lesson with n beats of a class has a quota of n^_POWER times this, by kind and then by class.
+#: A variant with n beats of a class has a quota of n^_POWER times this, by kind and then by class.
 #: The power keeps a few patients with many ectopic beats from outweighing the rest.
 _QUOTAS = {
     "whole": (9.0, 7.0, 9.0, 3.0, 4.0),
@@ -39,8 +39,8 @@ _QUOTAS = {
 _POWER = 0.6
 #: Of the quota of the recording itself, for each other view of it.
 _VIEW_SHARE = 0.2
-#: A lesson keeps this many times its quota, for seeds to choose from.
-_SPARE = 3
+#: A variant keeps this many times its quota, for seeds to choose from.
+_OVERSAMPLING = 3
 #: About 30 s.
 _STRIP_BEATS = 40
 _ANSWERS = 16
@@ -48,43 +48,45 @@ _ANSWERS = 16
 _EARLY_SHARE = 0.85
 
 
-class Lesson(NamedTuple):
+class WeightedExamples(NamedTuple):
     beats: Examples
     #: How often each beat is to be drawn, on average.
     quotas: np.ndarray
 
     @staticmethod
-    def joined(parts: "list[Lesson]") -> "Lesson":
+    def joined(parts: "list[WeightedExamples]") -> "WeightedExamples":
         beats, quotas = zip(*parts, strict=True)
-        return Lesson(Examples.joined(list(beats)), np.concatenate(quotas))
+        return WeightedExamples(Examples.joined(list(beats)), np.concatenate(quotas))
 
 
-def lessons_of(recording: Recording, params: Families, peaks: Peaks, varied: bool) -> Lesson:
-    """All of them as one, or unless `varied`, only those of its own lead and speed.
+def augmented_examples(
+    recording: Recording, params: Families, peaks: Peaks, varied: bool
+) -> WeightedExamples:
+    """All variants as one, or unless `varied`, only those of its own lead and speed.
 
     Only a recording with beat labels can have annotated `peaks`.
     """
     peaks = peaks if has_beats(recording) else "detect"
     if not varied:
-        plain = [next(_unaided(recording, params, peaks)), *_in_episodes(recording, params)]
-        return Lesson.joined([_rationed(beats, kind, 1.0) for kind, beats in plain])
+        plain = [next(_without_answers(recording, params, peaks)), *_in_episodes(recording, params)]
+        return WeightedExamples.joined([_subsampled(beats, kind, 1.0) for kind, beats in plain])
     seconds = other_leads(recording)
     views = [(recording, 1.0), *((view, _VIEW_SHARE) for view in seconds + altered(recording))]
-    lessons = [
-        _rationed(beats, kind, share)
+    variants = [
+        _subsampled(beats, kind, share)
         for view, share in views
-        for kind, beats in _unaided(view, params, peaks)
+        for kind, beats in _without_answers(view, params, peaks)
     ]
     if has_beats(recording):
-        lessons += [
-            _rationed(beats, kind, share)
+        variants += [
+            _subsampled(beats, kind, share)
             for view, share in views[: 1 + len(seconds)]
             for kind, beats in [*_in_episodes(view, params), *_with_answers(view, params)]
         ]
-    return Lesson.joined(lessons)
+    return WeightedExamples.joined(variants)
 
 
-def _unaided(
+def _without_answers(
     recording: Recording, params: Families, peaks: Peaks
 ) -> Iterator[tuple[str, Examples]]:
     beats = all_beats(recording, params.decimation, peaks)
@@ -141,13 +143,13 @@ def _with_answers(recording: Recording, params: Families) -> Iterator[tuple[str,
         yield "renamed", Examples(levels, np.where(named & (reference == _V), labels, UNLABELLED))
 
 
-def _rationed(beats: Examples, kind: str, share: float) -> Lesson:
+def _subsampled(beats: Examples, kind: str, share: float) -> WeightedExamples:
     kept, quotas = [np.zeros(0, np.int64)], [np.zeros(0)]
     for label, factor in enumerate(_QUOTAS.get(kind, ())):
         own = np.flatnonzero(beats.labels == label)
         quota = share * factor * len(own) ** _POWER
-        if count := min(len(own), int(np.ceil(_SPARE * quota))):
+        if count := min(len(own), int(np.ceil(_OVERSAMPLING * quota))):
             # At random, as every kth beat could be the same one of a bigeminy.
             kept.append(np.random.RandomState(len(own)).permutation(own)[:count])
             quotas.append(np.full(count, quota / count))
-    return Lesson(beats.take(np.concatenate(kept)), np.concatenate(quotas))
+    return WeightedExamples(beats.take(np.concatenate(kept)), np.concatenate(quotas))

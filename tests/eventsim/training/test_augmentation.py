@@ -8,9 +8,9 @@ from eventsim.beats.record import encode_record
 from eventsim.params.ecg import CLASSES, UNLABELLED
 from eventsim.recording import Annotations
 from eventsim.recording.annotations import Episode
+from eventsim.training.augmentation import augmented_examples
 from eventsim.training.derived_labels import derived_labels
 from eventsim.training.episodes import with_episodes
-from eventsim.training.lessons import lessons_of
 from eventsim.training.pool import PACED_RECORDS, TEST_RECORDS, pool_recordings
 from eventsim.training.views import TwoLeads, altered, other_leads
 from tests.databases import quick
@@ -72,17 +72,20 @@ def test_episodes_put_each_labelled_shape_at_its_peak_in_runs_that_the_recording
 
 def test_a_quota_grows_slower_than_the_number_of_beats():
     def quota(beats):
-        lesson = lessons_of(heart(("N" * beats, 0.8)), ADAPTIVE.front_end, "annotated", False)
-        return lesson.quotas.sum()
+        examples = augmented_examples(
+            heart(("N" * beats, 0.8)), ADAPTIVE.front_end, "annotated", False
+        )
+        return examples.quotas.sum()
 
     assert 2 < quota(160) / quota(40) < 2.5
 
 
-def test_only_varied_lessons_show_named_families():
+def test_only_varied_examples_show_named_families():
     patient, names = synthetic_patient(1, 8), ADAPTIVE.front_end.cell_names
     named = [place for place, name in enumerate(names) if name.startswith("named")]
     plain, varied = (
-        lessons_of(patient, ADAPTIVE.front_end, "annotated", each).beats for each in (False, True)
+        augmented_examples(patient, ADAPTIVE.front_end, "annotated", each).beats
+        for each in (False, True)
     )
     assert not plain.levels[:, named].any()
     assert set(varied.labels[varied.levels[:, named].any(axis=1)]) >= {V, F, Q}
