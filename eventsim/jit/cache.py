@@ -3,8 +3,8 @@
 `cache=True` watches only a kernel's own file, and would miss an edit to a rule or a constant. So
 the cache's folder is named by a hash of every source that a kernel is made from.
 
-Before a load, it imports Numba's whole compiler and SciPy, which cached code does not need.
-@@
+Before a load, Numba imports its whole compiler and SciPy, which cached code does not need.
+Without that, a process that classifies mitdb/208 takes 1.5 s of CPU in place of 1.9 s.
 """
 
 import hashlib

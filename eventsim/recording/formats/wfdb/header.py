@@ -1,4 +1,4 @@
-"""WFDB headers. They are read here because importing wfdb takes longer than most whole jobs."""
+"""WFDB headers."""
 
 import re
 from contextlib import suppress
