@@ -185,9 +185,9 @@ def show_verification(terminal: Terminal, summary: Summary) -> None:
         if name != energy
     ]
     rows.append(["Modelled µJ a beat", microjoules(golden[energy]), microjoules(rtl[energy]), None])
+    stages = {stage: beats for stage, beats in summary["stages"].items() if beats}
     terminal.table(
-        f"Beats simulated in {summary['simulator'].capitalize()}: "
-        f"{by_class(summary['stages']) or 'none'}",
+        f"Beats simulated in {summary['simulator'].capitalize()}: {by_class(stages) or 'none'}",
         ["", "Golden model", "RTL counters", "Testbench"],
         rows,
     )

@@ -74,7 +74,7 @@ class Verification:
             "top": self.top,
             "waveform": self.waveform and str(self.waveform),
             "beats": max(findings.beats.values(), default=0),
-            "stages": dict(findings.beats),
+            "stages": self._stages(),
             "mismatches": findings.mismatch_count,
             "first_mismatch": first,
             "golden": self._totals(findings.golden),
@@ -83,6 +83,13 @@ class Verification:
                 name: counted[name] if self.top == "core" else None for name in COUNTS[:2]
             },
         }
+
+    def _stages(self) -> dict[str, int]:
+        stages = dict(self._findings.beats)
+        if "reward" in stages:
+            # A family layer learns in every stage, so has none of its own. Programs read this key.
+            stages.setdefault("stdp", 0)
+        return stages
 
     def write_report(self, path: str | Path) -> None:
         """One HTML file that works offline. Its ECG has the golden model's classes."""

@@ -14,13 +14,10 @@ def test_run_needs_no_data_and_says_that_its_patient_is_synthetic(capsys, tmp_pa
     assert main(["run", "-o", str(tmp_path), "--beats", "30", "--json"]) == 0
     summary = json.loads(capsys.readouterr().out)
     assert summary["synthetic"]
-    # `stages` lists those that ran, and only a network with a hidden layer has STDP's.
-    has_stdp = bool(eventsim.profile().hidden.neurons)
-    assert lost_keys("run", summary) == ([] if has_stdp else ["/verify/stages/stdp is gone"])
+    assert lost_keys("run", summary) == []
     assert summary["score"]["veb"]["f1"] > 85
     assert summary["verify"]["mismatches"] == 0
-    stages = ["infer", *["stdp"] * has_stdp, "reward"]
-    assert summary["verify"]["stages"] == dict.fromkeys(stages, 30)
+    assert summary["verify"]["stages"] == {"infer": 30, "stdp": 0, "reward": 30}
     written = {str(path) for path in tmp_path.rglob("*") if path.is_file()}
     assert set(summary["files"]) == written
     assert (tmp_path / "verilog" / "eventsim_core.v").is_file()

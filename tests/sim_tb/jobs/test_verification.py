@@ -149,7 +149,7 @@ def test_adaptive_agrees_on_real_beats_from_the_models_families(mitdb):
     need_program("g++")
     result = sim_tb.verify(mitdb / "208", adaptive_model(), beats=100, learn=True)
     assert result.mismatches == []
-    assert result.to_dict()["stages"] == {"infer": 100, "reward": 100}
+    assert result.to_dict()["stages"] == {"infer": 100, "stdp": 0, "reward": 100}
 
 
 def test_a_changed_stdp_rule_of_the_family_layer_fails(capsys, tmp_path, icarus, monkeypatch):

@@ -18,7 +18,8 @@ def test_the_whole_chip_agrees_on_real_beats(mitdb, tmp_path, top):
     need_program("g++")
     result = sim_tb.verify(mitdb / "208", adaptive_model(), top=top, beats=30, learn=True)
     summary = result.to_dict()
-    assert (result.mismatches, summary["stages"]) == ([], {"infer": 30, "reward": 30})
+    assert result.mismatches == []
+    assert summary["stages"] == {"infer": 30, "stdp": 0, "reward": 30}
     assert summary["golden"] == summary["rtl"] and min(summary["rtl"].values()) > 0
     if top == "axi":
         result.write_report(tmp_path / "report.html")
