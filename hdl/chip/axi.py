@@ -41,7 +41,22 @@ _PORTS = {
 
 
 class AxiChip(wiring.Component):
-    """No output depends on an input in the same clock. One access is served at a time."""
+    """No output depends on an input in the same clock.
+
+    Latency: A result comes as from `Monitor`. An access is answered 6 clocks after it is offered,
+    or later if `RegisterBank` waits.
+    Throughput: At most a sample in 2 clocks, and an access in 7.
+
+    Ports:
+        aclk: Every other port is read, and changes, at its rising edge.
+        aresetn: Resets the chip in each clock in which it is low.
+        s_axis_sample_*: Not ready in the clock after a sample, or while the ring is full. A sample
+            that is withdrawn meanwhile is counted as lost.
+        m_axis_result_*: Each result is offered until it is taken.
+        s_axis_label_*: In the reward stage, ready for one word after each result.
+        s_axil_aw*, s_axil_w*, s_axil_ar*: Taken only once the access is done, one at a time.
+        s_axil_b*, s_axil_r*: Offered from the next clock until it is taken.
+    """
 
     def __init__(self, params: Parameters, weights: Weights) -> None:
         self._params, self._weights = params, weights

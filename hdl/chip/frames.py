@@ -27,7 +27,14 @@ REPLY = stream.Signature(data.StructLayout({"byte": 8, "last": 1}))
 class FrameReceiver(wiring.Component):
     """Stores a frame, and offers it only once its checksum holds.
 
-    Any other frame ends in a pulse: `overrun` if it found no room, and otherwise `bad_frame`.
+    Latency: A request is `waiting` 2 clocks after its closing flag.
+    Throughput: Bytes as fast as a line brings them, and one request at a time.
+
+    Ports:
+        bytes: Valid for a clock each. The payload must hold for one more.
+        request: Offered until it is released.
+        overrun: High for a clock at the end of a frame that found no room.
+        bad_frame: High for a clock at the end of any other frame that is not offered.
     """
 
     bytes: In(events(RECEIVED))
@@ -91,7 +98,15 @@ class FrameReceiver(wiring.Component):
 
 
 class FrameSender(wiring.Component):
-    """Sends a flag, the bytes of `reply` up to its `last`, their checksum and another flag."""
+    """Sends a flag, the bytes of `reply` up to its `last`, their checksum and another flag.
+
+    Latency: None. The opening flag is offered as soon as `reply` is valid.
+    Throughput: At most a byte of the reply in 2 clocks.
+
+    Ports:
+        reply: Ready once the opening flag, or the byte before, has been sent.
+        bytes: Each is offered until it is taken.
+    """
 
     reply: In(REPLY)
     bytes: Out(stream.Signature(8))

@@ -15,7 +15,16 @@ _BITS_A_BYTE = 10
 
 
 class LineReceiver(wiring.Component):
-    """Samples each bit in its middle. `divisor` is the clocks a bit, and at least 4."""
+    """Samples each bit in its middle.
+
+    Latency: A byte comes about 3 clocks after the middle of its stop bit.
+    Throughput: A byte in 10 bit times.
+
+    Ports:
+        divisor: The clocks a bit, and at least 4. Hold it.
+        rx: May change at any time.
+        bytes: Valid for a clock. The payload holds until the next byte's start bit is sampled.
+    """
 
     def __init__(self, divisor_bits: int) -> None:
         super().__init__(
@@ -44,7 +53,16 @@ class LineReceiver(wiring.Component):
 
 
 class LineSender(wiring.Component):
-    """Takes a byte only as one of its free-running bit times ends."""
+    """Its bit times run freely, so a byte waits for one to end.
+
+    Latency: The start bit begins a clock after its byte is taken.
+    Throughput: A byte in 10 bit times.
+
+    Ports:
+        divisor: The clocks a bit, and at least 4. Hold it.
+        bytes: Ready in the last clock of a stop bit, or of an idle bit time.
+        tx: Always valid, and high while idle.
+    """
 
     def __init__(self, divisor_bits: int) -> None:
         super().__init__(

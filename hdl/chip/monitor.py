@@ -24,21 +24,28 @@ RESULT = data.StructLayout(
 
 
 class Monitor(wiring.Component):
-    """Each beat in `samples` gives a result, after which the reward stage takes one label.
+    """Gives a result for each beat in `samples`.
 
     Samples flow on while a result or its label waits, until the next beat is complete.
 
-    In `real_time` it stores samples while it works, and counts those that are offered and
-    withdrawn before it takes them. Otherwise a sample waits until the last has been dealt with.
+    Latency: That of `BeatFinder`, and then that of `Core`.
+    Throughput: Samples as `BeatFinder` takes them, and one beat at a time.
+
+    Ports:
+        samples: Each waits until the last has been worked on. In `real_time` they are stored
+            instead, and one that is offered and withdrawn before it is taken is counted as lost.
+        results: Each is offered until it is taken.
+        labels: In the reward stage, ready for one word after each result.
+        bus: Served between beats, and while a result or its label waits.
+        blocked: High while no sample will be taken before the result is.
+        settled: High while `results` will stay as it is until a sample or the result is taken.
     """
 
     samples: In(stream.Signature(SAMPLE))
     results: Out(stream.Signature(RESULT))
     labels: In(stream.Signature(LABEL_BITS))
     bus: In(BUS)
-    #: No sample will be taken before the result is.
     blocked: Out(1)
-    #: `results` will stay as it is until a sample or the result is taken.
     settled: Out(1)
 
     def __init__(self, params: Parameters, weights: Weights, *, real_time: bool = False) -> None:

@@ -24,7 +24,20 @@ _ARGUMENT_BITS = {
 class Server(wiring.Component):
     """Replies to a request with its tag, any words read, and the state. Other frames get the state.
 
-    It never waits for the host: where the monitor is `blocked`, the rest of the samples are left.
+    Latency: The tag is offered 2 clocks after a request is `waiting`.
+    Throughput: At most a sample in 3 clocks, and one request at a time.
+
+    Ports:
+        request: Released once it has been carried out, before the state is sent.
+        bad_frame, overrun: Counted in each clock in which they are high.
+        reply: Each byte is offered until it is taken.
+        samples: Each is offered until it is taken, or the monitor is `blocked`.
+        results: Taken only at a `LABEL` request.
+        labels: Always valid, with the argument of the latest request.
+        bus: Each access is held until `done`.
+        blocked: Read while a sample is offered. The rest of the samples are then left, so that the
+            server never waits for the host.
+        settled: Awaited before the state is sent.
     """
 
     request: In(REQUEST)

@@ -17,7 +17,16 @@ DIVISOR_BITS = 16
 
 
 class UartChip(wiring.Component):
-    """Tie `divisor` to the clocks a bit, which are 4 or more. `rx` may be asynchronous."""
+    """Answers each frame from the host with one of its own.
+
+    Latency: A reply begins once its request is whole, and ends once that has been carried out.
+    Throughput: One request at a time, at a byte in 10 bit times each way.
+
+    Ports:
+        divisor: The clocks a bit, and at least 4. Tie it to a constant.
+        rx: May change at any time.
+        tx: Always valid, and high while idle.
+    """
 
     def __init__(
         self, params: Parameters, weights: Weights, *, divisor_bits: int = DIVISOR_BITS

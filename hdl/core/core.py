@@ -20,15 +20,27 @@ from hdl.sleep import only_while
 
 
 class Core(wiring.Component):
-    """A beat on `beats` is its RR interval and then its samples, or under `bypass` its levels.
+    """Classifies a beat at a time. Reset abandons a beat and keeps the weights as they stand.
 
-    Each beat gives one class on `results`. In the reward stage the core then takes one word from
-    `labels` before the next beat. The bus is served between beats, and while the core waits on
-    `results` or `labels`. Reset abandons a beat and keeps the weights as they stand.
-
-    A network that learns families also has `family`, which is valid with `results` and holds until
-    the next beat begins. Reset and the restart command wipe its families, and meanwhile beats and
+    If the network learns families, reset and the restart command wipe them, and meanwhile beats and
     the bus wait.
+
+    Latency: The front end's `cycles`, and then the network's, which depend on the spikes. The
+    golden model gives the exact count, as does the `cycles` register.
+    Throughput: One beat at a time. The next is taken after the result, and after any label has been
+    learnt.
+
+    Ports:
+        beats: A beat's RR interval and then its samples, or under `bypass` its levels. There may be
+            gaps.
+        results: One class for each beat, which is offered until it is taken.
+        labels: In the reward stage, ready for one word after each result.
+        bus: Served between beats, and while the core waits on `results` or `labels`.
+        restart: High for a clock at the restart command, for whatever cuts the beats.
+        trace: Each spike, a clock after it.
+        family: Valid with `results`, and until the next beat begins.
+        loses_sample: In `real_time`, high for a clock at each sample that the beat finder loses.
+        has_samples: In `real_time`, read with the status: the beat finder has work left.
     """
 
     def __init__(
@@ -47,7 +59,6 @@ class Core(wiring.Component):
             "results": Out(stream.Signature(LABEL_BITS)),
             "labels": In(stream.Signature(LABEL_BITS)),
             "bus": In(BUS),
-            #: Pulses at the restart command, for whatever cuts the beats.
             "restart": Out(1),
             "trace": Out(TRACE),
         }

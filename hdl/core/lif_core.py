@@ -22,15 +22,26 @@ _EVENTS = stream.Signature(data.StructLayout(EVENT_FIELDS))
 
 
 class LifCore(wiring.Component):
-    """Takes an episode's spikes in order of tick, then `END`. Answers in the same way.
+    """Takes an episode's spikes and answers with its neurons'. It learns in the STDP stage.
 
     A tick is worked on once a later tick, `FLUSH` or `END` arrives, so empty ticks cost nothing.
-    The bus is served between episodes, and the layer learns while the stage is STDP.
+
+    Latency: A tick's spikes are offered once `HiddenLayer` is done with all of its inputs.
+    Throughput: An event a clock in and out, and a synapse a clock between. The three do not
+    overlap.
+
+    Ports:
+        inputs: Spikes in order of tick, and then `END`. It waits while a tick is worked on or
+            answered.
+        outputs: The same for the neurons. Each is offered until it is taken.
+        dropped: High until the next episode, once a spike was late, out of range or one more than a
+            tick can hold.
+        bus: Served between episodes.
+        trace: Each spike, a clock after it.
     """
 
     inputs: In(_EVENTS)
     outputs: Out(_EVENTS)
-    #: Until the next episode: a spike was late, out of range or one more than a tick can hold.
     dropped: Out(1)
     bus: In(BUS)
     trace: Out(TRACE)
@@ -82,8 +93,10 @@ class LifCore(wiring.Component):
         # Ticks before this one are over.
         open_tick = Signal(range(core.ticks + 1))
         is_spike = event.kind == Kind.SPIKE
-        sound = below(event.address, core.all_inputs) & below(event.tick, core.ticks)
-        sound &= event.tick >= open_tick
+        allowed = below(event.address, core.all_inputs) & below(event.tick, core.ticks)
+        allowed &= event.tick >= open_tick
+        ends_tick = ~is_spike | allowed & (event.tick != hidden.tick)
+        offers = is_spike & allowed
         with m.FSM():
             with m.State("IDLE"):
                 m.d.comb += bank.resting.eq(1)
@@ -92,13 +105,16 @@ class LifCore(wiring.Component):
                     m.d.sync += [self.dropped.eq(0), open_tick.eq(0)]
                     m.next = "WORK"
             with m.State("COLLECT"), m.If(self.inputs.valid):
-                with m.If(incoming.pending & (~is_spike | sound & (event.tick != hidden.tick))):
+                with m.If(incoming.pending & ends_tick):
                     m.d.comb += incoming.swap.eq(1)
                     m.d.sync += open_tick.eq(hidden.tick + 1)
                     m.next = "WORK"
                 with m.Else():
-                    m.d.comb += [self.inputs.ready.eq(1), incoming.fill.valid.eq(is_spike & sound)]
-                    with m.If(is_spike & sound & incoming.fill.ready):
+                    m.d.comb += [
+                        self.inputs.ready.eq(1),
+                        incoming.fill.valid.eq(offers),
+                    ]
+                    with m.If(offers & incoming.fill.ready):
                         m.d.sync += [hidden.tick.eq(event.tick), open_tick.eq(event.tick)]
                     with m.Elif(is_spike):
                         m.d.sync += self.dropped.eq(1)

@@ -40,13 +40,29 @@ WAVE = data.StructLayout({"value": _output_shape(FILTER_TAPS), "settled": 1, "ga
 
 
 class BandPass(wiring.Component):
-    """Filters the samples around `centre`, which must hold until `waves` is valid.
+    """Filters the samples around `centre`.
 
-    Hold `start` while it is `idle` to begin, once the newest of those samples is written. `waves`
-    is valid 5 clocks later, and a clock later for each in which the ring was not free. Its
-    payload holds until the next `start`. A missing sample gives a `gap` after two clocks. That,
-    like `forget`, makes the filter start afresh, so it never uses an unwritten address. Otherwise
-    each `centre` must be one more than the last.
+    A missing sample gives a `gap`. That, like `forget`, makes the filter start afresh, so it never
+    uses an unwritten address.
+
+    | Clock  | Stage      | Work                                                    |
+    |--------|------------|---------------------------------------------------------|
+    | 0 to 2 | Read       | Read a tap of the samples and a tap of the running sums |
+    | 1 to 3 | Accumulate | Add each to its own sum                                 |
+    | 4      | Sum        | Store the new running sum, and add it to the wave       |
+    | 5      | Offer      | `waves` is valid                                        |
+
+    Latency: 5 clocks, or 2 for a gap, and one more for each in which the ring was not free.
+    Throughput: A sample in 6 clocks.
+
+    Ports:
+        start: Hold it while `idle` to begin, once the newest of the samples is written.
+        forget: High for a clock, while `idle`.
+        idle: High from the clock after a wave until the next has begun.
+        centre: Hold it until `waves` is valid. It is one more than the last, unless the filter
+            starts afresh.
+        ring: Asks for a sample in each of clocks 0 to 2.
+        waves: Valid for a clock. Its payload holds until the next `start`.
     """
 
     start: In(1)

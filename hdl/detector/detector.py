@@ -28,10 +28,18 @@ FINDINGS = wiring.Signature(
 
 
 class Detector(wiring.Component):
-    """Works through the ring's samples up to `written`, in 7 clocks each, or 9 to judge one.
+    """Works through the ring's samples. It learns from the first lap, and then reads that again.
 
-    It begins no sample while it is told to `hold`, and uses `ring` only while it is `busy`. It
-    reads the first lap while `learning`, with no `moves`, and then reads that lap again.
+    Latency: A sample's `step` comes 5 clocks after it is begun, `moves` 6 and `found` 8.
+    Throughput: A sample in 7 clocks, or 9 while learning or to judge a candidate.
+
+    Ports:
+        written: Read in every clock. The samples before it may be worked on.
+        hold: No sample is begun while it is high.
+        busy: High in every clock of a sample.
+        learning: High from reset to the end of the first reading, which gives no `moves`.
+        ring: Used only while `busy`.
+        findings: Each pulse lasts a clock, and `centre` is valid with `moves`.
     """
 
     written: In(COUNT_BITS)

@@ -21,14 +21,19 @@ MAX_CYCLES_A_SAMPLE = 8_000
 
 
 class BeatFinder(wiring.Component):
-    """Finds R peaks in raw samples, and sends each beat whose window holds no missing sample.
+    """Finds R peaks in raw samples, and sends each beat whose segment holds no missing sample.
 
-    A beat is its RR interval, then its window with every `decimation` samples averaged. `peak` is
-    the index of its R peak whenever `beats` is valid.
+    A beat is its RR interval, and then its segment with every `decimation` samples averaged.
 
-    It is `busy` from the clock after a sample until it has done all that it can, and `samples`
-    waits meanwhile. If it is `buffered`, it takes a sample in every other clock even then, until
-    one would overwrite the window of a beat that may still have to be sent.
+    Latency: A beat is sent once `Picker` has accepted its peak and its segment is complete.
+    Throughput: A sample in about the clocks of `Detector`, and in `MAX_CYCLES_A_SAMPLE` at worst.
+
+    Ports:
+        samples: Waits while `busy`. If `buffered`, it takes a sample in every other clock even
+            then, until one would overwrite a segment that may still have to be sent.
+        beats: Each word is offered until it is taken.
+        peak: The index of the beat's R peak, whenever `beats` is valid.
+        busy: High from the clock after a sample until it has done all that it can.
     """
 
     samples: In(stream.Signature(SAMPLE))

@@ -16,18 +16,18 @@ _COARSE_OCTAVES = 4
 
 def logarithm(m: Module, wave: Any) -> Any:
     """Of the ones' complement magnitude, in the same clock."""
-    window = Signal(HEIGHT_FRACTION_BITS + _COARSE_OCTAVES)
+    mantissa = Signal(HEIGHT_FRACTION_BITS + _COARSE_OCTAVES)
     coarse = Signal(range(_MAX_OCTAVES // _COARSE_OCTAVES + 1))
-    m.d.comb += window.eq(wave)
+    m.d.comb += mantissa.eq(wave)
     for shift in range(_COARSE_OCTAVES, _MAX_OCTAVES + 1, _COARSE_OCTAVES):
         above = wave[HEIGHT_FRACTION_BITS + shift :]
         with m.If(above.any() & ~above.all()):
-            m.d.comb += [window.eq(wave.shift_right(shift)), coarse.eq(shift // _COARSE_OCTAVES)]
+            m.d.comb += [mantissa.eq(wave.shift_right(shift)), coarse.eq(shift // _COARSE_OCTAVES)]
 
-    magnitude = Signal.like(window)
+    magnitude = Signal.like(mantissa)
     fraction = Signal(HEIGHT_FRACTION_BITS)
     fine = Signal(range(_COARSE_OCTAVES))
-    m.d.comb += magnitude.eq(Mux(wave < 0, ~window, window))
+    m.d.comb += magnitude.eq(Mux(wave < 0, ~mantissa, mantissa))
     for shift in range(_COARSE_OCTAVES):
         with m.If(magnitude[HEIGHT_FRACTION_BITS + shift]):
             m.d.comb += [fraction.eq(magnitude[shift:]), fine.eq(shift)]

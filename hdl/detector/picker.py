@@ -38,12 +38,26 @@ def _at_least(value: Value, bound: int) -> Value:
 
 
 class Picker(wiring.Component):
-    """Takes a wave while it is `idle`. The wave's payload and `learning` must hold until `done`.
+    """Keeps the highest wave as a candidate, and accepts it once it has waited long enough.
 
-    `done` comes a clock after the wave, or three if a candidate has to be judged. `moves` comes a
-    clock after the wave, if no earlier one can prove a beat any more. `found` comes with `done`,
-    if the wave of the last `moves` is a beat. While `learning` only the level is set, and `forget`
-    drops the candidate afterwards.
+    | Clock | Stage   | Work                                                           |
+    |-------|---------|----------------------------------------------------------------|
+    | 0     | Measure | Take the logarithm of the wave's size                          |
+    | 1     | Compare | A higher wave replaces the candidate. Most waves are done here |
+    | 2     | Judge   | Compare the candidate with the level that beats have had       |
+    | 3     | Act     | Accept it, drop it or let it wait, and move that level         |
+
+    Latency: `done` comes a clock after the wave, or 3 while learning or to judge a candidate.
+    Throughput: A wave in 2 or 4 clocks.
+
+    Ports:
+        waves: Taken while `idle`. Its payload must hold until `done`.
+        learning: Hold it until `done`. While it is high, only the level is set.
+        forget: Read with `done` while `learning`, and drops the candidate.
+        idle: High from the clock after `done` to that of the next wave.
+        moves: High a clock after the wave, if no earlier one can prove a beat any more.
+        found: High with `done`, if the wave of the last `moves` is a beat.
+        done: High for a wave's last clock.
     """
 
     waves: In(events(WAVE))

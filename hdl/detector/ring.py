@@ -35,17 +35,24 @@ _LAPS_AFTER_A_GAP = 3
 
 
 class Ring(wiring.Component):
-    """Stores each of `samples` in the clock it comes in, in which `reader` has to wait.
+    """Stores the latest samples.
 
     With a `spare` half, the first halves of odd and even laps have a memory each. So while
     `written` is in such a half, a sample overwrites none of the last 1,023.
+
+    Latency: A read takes 1 clock.
+    Throughput: A write or a read a clock.
+
+    Ports:
+        samples: Each is stored in the clock in which it comes.
+        reader: Served in any clock in which no sample comes.
+        written: Always valid: the number of the next sample.
+        may_hold_gap: Always valid, and low only if none of the last 1,024 samples was missing.
     """
 
     samples: In(events(SAMPLE))
     reader: In(RING_READER)
-    #: The number of the next sample.
     written: Out(COUNT_BITS)
-    #: Low only if none of the last 1,024 samples was missing.
     may_hold_gap: Out(1)
 
     def __init__(self, *, spare: bool) -> None:

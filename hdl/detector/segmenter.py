@@ -20,10 +20,20 @@ assert RR_MAX == (1 << COUNT_BITS) - 1
 class Segmenter(wiring.Component):
     """Keeps `peak` at the earliest wave that may prove a beat, and sends the beat if it does.
 
-    From the clock after `findings.found` the detector must `hold`, so no peak needs a queue. The
-    segmenter waits until the window is `written`, and is then `busy` with the ring. If that
-    `may_hold_gap` it reads the window once to look. It offers the interval, and then a word in
-    every `decimation` + 1 clocks in which nothing stalls it.
+    Latency: The RR interval is offered 2 clocks after `found`, if the segment is written. If the
+    ring `may_hold_gap`, the segment is first read once to look for it.
+    Throughput: A word in `decimation` + 1 clocks, if nothing stalls it.
+
+    Ports:
+        findings: Read in every clock.
+        written, may_hold_gap: Read in every clock.
+        hold: High from the clock after `found` until the beat is sent or dropped. The detector
+            waits meanwhile, so no peak needs a queue.
+        busy: High with `hold`, once the segment is written.
+        ring: Used only while `busy`.
+        peak: Changes a clock after `moves`, and is the R peak whenever `beats` is valid.
+        lead: Always valid: how many samples are written from `peak` on.
+        beats: Each word is offered until it is taken.
     """
 
     findings: In(FINDINGS)
@@ -33,7 +43,6 @@ class Segmenter(wiring.Component):
     busy: Out(1)
     ring: Out(RING_READER)
     peak: Out(POSITION_BITS)
-    #: The samples that are written from `peak` on.
     lead: Out(COUNT_BITS)
     beats: Out(stream.Signature(SAMPLE))
 
@@ -103,7 +112,7 @@ class Segmenter(wiring.Component):
         return m
 
     def _follow(self, m: Module) -> tuple[Signal, Signal]:
-        """The low bits of `peak`, and whether its window begins inside the signal.
+        """The low bits of `peak`, and whether its segment begins inside the signal.
 
         It moves by less than half their range at a time, so their top bit shows every wrap.
         """

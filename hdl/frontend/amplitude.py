@@ -20,9 +20,22 @@ class _Task(IntEnum):
 
 
 class AmplitudeFrontEnd(wiring.Component):
-    """Takes a beat's RR interval, which it has no use for, and its samples. Sends its levels.
+    """Stores a beat's samples, and then sends a level for each cell.
 
-    With no gap or stall, that takes `params.cycles` clocks from the first word to the last level.
+    | Clock | Stage    | Work on one cell                                |
+    |-------|----------|-------------------------------------------------|
+    | 0     | Read     | Read its sample                                 |
+    | 1     | Subtract | Take off the beat's mean                        |
+    | 2     | Scale    | Give it the window's sign, shift it and clip it |
+    | 3     | Offer    | `levels` is valid                               |
+
+    Latency: With no gap or stall, `params.cycles` clocks from the first word to the last level.
+    Throughput: A word a clock, and then a level a clock.
+
+    Ports:
+        beats: The RR interval, which is ignored, and then the samples. It waits while cells are
+            read.
+        levels: Each is offered until it is taken, and all else waits meanwhile.
     """
 
     def __init__(self, params: Amplitude) -> None:

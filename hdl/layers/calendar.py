@@ -13,9 +13,23 @@ from hdl.sleep import read_enable
 class Calendar(wiring.Component):
     """Holds each cell, with its level, for at most one future tick. Nothing can overflow.
 
-    `book` takes an entry a clock, but not together with `start`. Two clocks after `start`, `due`
-    gives the entries booked for `tick`, one a clock, and forgets them. After reset the lists are
-    emptied, which takes a clock for each tick, and then `ready` rises.
+    | Clock | After `book`                  | After `start`                           |
+    |-------|-------------------------------|-----------------------------------------|
+    | 0     | Read the head of the list     | Read the head of the list               |
+    | 1     | Link the entry in as its head | Empty the list, and read its first node |
+    | 2 on  |                               | Give a node on `due`, and read the next |
+
+    Latency: The first entry is `due` 2 clocks after `start`.
+    Throughput: An entry a clock, both in and out.
+
+    Ports:
+        book: Taken in any clock once `ready`, but not together with `start`.
+        start: High for a clock, while `ready` and not `busy`.
+        tick: Read with `start`.
+        due: The entries booked for that tick, without a gap. They are then forgotten.
+        busy: High from the clock after `start` to the last entry.
+        ready: Rises once the lists have been emptied after reset, which takes a clock for each
+            tick.
     """
 
     def __init__(self, *, cells: int, ticks: int, level_bits: int) -> None:

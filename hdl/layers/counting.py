@@ -11,9 +11,18 @@ from hdl.parts import delayed_flag, index_of
 
 
 class FanOut(wiring.Component):
-    """While `spike` is high, counts `slot` up to `last_slot`: one slot for each synapse.
+    """Turns a spike into a run of slots, one for each of its synapses.
 
-    `busy` lasts until the last slot's work has been registered and has left a `LifArray`.
+    Latency: None. A spike's first clock is its slot 0.
+    Throughput: A spike in `last_slot` + 1 clocks, with no gap between two.
+
+    Ports:
+        spike: Hold it until `finishes`.
+        last_slot: Hold it while `spike` is high.
+        slot: Counts from 0 to `last_slot` while `spike` is high.
+        finishes: High in the last slot. It is valid while `spike` is high.
+        busy: High from `spike` until the last slot's work has been registered and has left a
+            `LifArray`.
     """
 
     def __init__(self, most_slots: int) -> None:
@@ -39,8 +48,18 @@ class FanOut(wiring.Component):
         return m
 
 
-class Sweep(wiring.Component):
-    """From the clock after `start`, counts `place` from 0 to `last` with `active` high."""
+class Scan(wiring.Component):
+    """Counts once through a range of addresses.
+
+    Latency: Place 0 comes a clock after `start`.
+    Throughput: A place a clock.
+
+    Ports:
+        start: High for a clock, while not `active` or with the last place.
+        last: Hold it while `active`.
+        place: Counts from 0 to `last` while `active`, and is otherwise 0.
+        active: High from the clock after `start` to the last place.
+    """
 
     def __init__(self, most_places: int) -> None:
         super().__init__(

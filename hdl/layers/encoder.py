@@ -15,10 +15,24 @@ from hdl.sleep import awake_while
 
 
 class Encoder(wiring.Component):
-    """With `tick` at 0, take every cell's level, in order. Then `start` each tick in turn.
+    """With `tick` at 0, give every cell's level. Then `start` each tick in turn.
 
-    `spikes` gives a tick's cells one a clock, from two clocks after `start`. Wait for `busy` to
-    fall before a `start`, and for `ready` after reset.
+    A cell that is loaded or that spikes goes through `Waits`, and its next spike is booked in the
+    calendar a clock after that.
+
+    Latency: A tick's first spike comes 2 clocks after `start`.
+    Throughput: A level or a spike a clock.
+
+    Ports:
+        levels: Every cell's, in order, once `ready`. There may be gaps.
+        key: Read a clock after the first level.
+        last_level: High while the next level to be taken is the last of a beat.
+        loads: Each cell, a clock after its level.
+        start: High for a clock, while not `busy`.
+        tick: Hold it from a level or `start` until `busy` falls.
+        spikes: The cells that spike in this tick, without a gap.
+        busy: High from the clock after a level or `start` until every next spike is booked.
+        ready: Rises a clock for each tick after reset, and stays high.
     """
 
     def __init__(self, params: Parameters) -> None:
@@ -27,9 +41,7 @@ class Encoder(wiring.Component):
             {
                 "levels": In(events(params.front_end.level_bits)),
                 "key": In(RANDOM_BITS),
-                #: The level now offered is the last of a beat.
                 "last_level": Out(1),
-                #: Each cell, a clock after its level.
                 "loads": Out(events(index_of(params.cells))),
                 "start": In(1),
                 "tick": In(index_of(params.ticks)),

@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 
 from eventsim.params.families import FAMILY_NEURON, LAST_TICK, LATENCY_CELLS, SHAPE_POINTS
 from eventsim.params.formats import Layer
-from hdl.layers.counting import Sweep
+from hdl.layers.counting import Scan
 from hdl.layers.lif import LIF_LATENCY, LifArray
 from hdl.layers.ranking import Ranking
 from hdl.layers.trace import FAMILY_TRACE, trace_spikes
@@ -77,11 +77,23 @@ def timing_step(weight: Any, lead: Any, shift: Any) -> Any:
 
 
 class FamilyLayer(wiring.Component):
-    """Carries out `commands` that are `command_clocks` apart, at a synaptic event a clock.
+    """Carries out one command at a time.
 
     A spike's charge does not depend on the other spikes, so they are taken by point and not by
-    tick. Hold `family`, `normal`, `learns` and `shift` during a command that uses them. An answer
-    holds until its command comes again. `rest` and `host` are for the time between beats.
+    tick.
+
+    Latency: A command's answer holds after its `command_clocks`.
+    Throughput: A command in its `command_clocks`, at a synaptic event a clock.
+
+    Ports:
+        commands: Valid for a clock each, at least `command_clocks` apart.
+        family, normal, learns, shift: Hold each during a command that uses it.
+        strongest, potential: Valid from the end of `COMPETE` until the next.
+        learnt_point: Valid from the end of `RECALL` until the next.
+        rest: Between beats, puts a neuron at rest. Each needs that once after reset.
+        host: The weights, between beats.
+        increments: The events of this clock.
+        trace: Each spike, 2 clocks after its command.
     """
 
     def __init__(self, neurons: int) -> None:
@@ -96,7 +108,6 @@ class FamilyLayer(wiring.Component):
                 "strongest": Out(neuron),
                 "potential": Out(_POTENTIAL),
                 "learnt_point": Out(_POINT),
-                #: Puts a neuron at rest. Each needs that once after reset.
                 "rest": In(events(neuron)),
                 "host": In(HOST_PORT),
                 "increments": Out(INCREMENTS),
@@ -107,14 +118,14 @@ class FamilyLayer(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         neurons, slots = self._neurons, _slots(self._neurons)
-        m.submodules.sweep = sweep = Sweep(max(slots.values()))
+        m.submodules.scan = scan = Scan(max(slots.values()))
         m.submodules.lif = lif = LifArray(FAMILY_NEURON, count=neurons, ticks=1)
         m.submodules.weights = weights = WeightMemory(
             _WEIGHT_BITS, np.zeros((LATENCY_CELLS + 1, neurons), np.int64)
         )
         wiring.connect(m, wiring.flipped(self.host), weights.host)
 
-        given, slot = self.commands.payload, sweep.place
+        given, slot = self.commands.payload, scan.place
         command, negative, lead = Signal(Command), Signal(), Signal(range(LAST_TICK + 1))
         with m.If(self.commands.valid):
             m.d.sync += [
@@ -123,11 +134,11 @@ class FamilyLayer(wiring.Component):
                 lead.eq(abs(given.point)),
             ]
         doing = {
-            kind: named(m, sweep.active & (command == kind), kind.name.lower()) for kind in Command
+            kind: named(m, scan.active & (command == kind), kind.name.lower()) for kind in Command
         }
         point = Signal(range(SHAPE_POINTS))
         has_point = doing[Command.SPIKE] | doing[Command.LEARN] | doing[Command.RECALL]
-        with m.If(has_point & (slot == sweep.last)):
+        with m.If(has_point & (slot == scan.last)):
             m.d.sync += point.eq(Mux(point == SHAPE_POINTS - 1, 0, point + 1))
 
         row, column = Signal(range(LATENCY_CELLS + 1)), Signal.like(self.family)
@@ -142,9 +153,9 @@ class FamilyLayer(wiring.Component):
             for kind in Command:
                 with m.Case(kind):
                     cell, neuron = synapses.get(kind, (0, 0))
-                    m.d.comb += [sweep.last.eq(slots[kind] - 1), row.eq(cell), column.eq(neuron)]
+                    m.d.comb += [scan.last.eq(slots[kind] - 1), row.eq(cell), column.eq(neuron)]
         m.d.comb += [
-            sweep.start.eq(self.commands.valid),
+            scan.start.eq(self.commands.valid),
             weights.address.eq(times(row, neurons) + column),
         ]
 
@@ -180,7 +191,7 @@ class FamilyLayer(wiring.Component):
             self.increments.weight_updates.eq(weights.update.valid),
         ]
         called = self.commands.valid | self.rest.valid | self.host.select
-        awake_while(m, platform, called | sweep.active, linger=LIF_LATENCY)
+        awake_while(m, platform, called | scan.active, linger=LIF_LATENCY)
         return m
 
     def _compete(self, m: Module, touched: Any, probes: Any, efficacies: Any) -> Any:
@@ -194,7 +205,7 @@ class FamilyLayer(wiring.Component):
         m.d.sync += ranking.entries.valid.eq(probed[-1])
         with m.If(probed[-1]):
             m.d.sync += [
-                ranking.entries.payload.label.eq(touched.payload.neuron),
+                ranking.entries.payload.neuron.eq(touched.payload.neuron),
                 ranking.entries.payload.score.eq(potential ^ sign),
             ]
         m.d.comb += [

@@ -40,10 +40,25 @@ def trained_beta(m: Module, beta: Any, rule: Gaussian, spiked: Any) -> Any:
 
 
 class GaussianLayer(wiring.Component):
-    """Takes an event a clock. A spike that passes comes out two clocks later.
+    """Fixes each cell's gain as it is loaded, so that β can learn during the beat.
 
-    `loads` names every cell in order, and fixes its gain for the beat, so β can learn meanwhile.
-    The first spike may come three clocks after the last load.
+    | Clock | Stage   | A load                           | An input spike                 |
+    |-------|---------|----------------------------------|--------------------------------|
+    | 0     | Address |                                  | Read the neuron                |
+    | 1     | Read    | Read β and the bell curve        | Add gain to charge, and read β |
+    | 2     | Update  | Multiply; β rises once a window  | If it fires, β falls           |
+    | 3     | Store   | Write the gain and a half charge |                                |
+
+    Latency: A spike that passes comes out 2 clocks later.
+    Throughput: A load or a spike a clock.
+
+    Ports:
+        loads: Every cell in order, at the start of a beat.
+        inputs: The first may come 3 clocks after the last load.
+        spikes: Valid 2 clocks after an input that passes.
+        learn: Hold it for the whole beat.
+        host: The β of each window, between beats.
+        weight_update: High for a clock at each rise of a β.
     """
 
     def __init__(self, rule: Gaussian, window_length: int, beta: np.ndarray) -> None:

@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 from eventsim.model.weights import Weights
 from eventsim.params.formats import RANDOM_BITS
 from eventsim.params.network import LifCoreParameters
-from hdl.layers.counting import Sweep
+from hdl.layers.counting import Scan
 from hdl.layers.lif import LIF_LATENCY, LifArray
 from hdl.layers.scheduler import Scheduler
 from hdl.layers.stdp import STDP_LATENCY, Plasticity
@@ -21,9 +21,23 @@ from hdl.sleep import awake_while, only_while, read_enable
 
 
 class HiddenLayer(wiring.Component):
-    """`clear` begins an episode. Then give each tick's `inputs` without a gap.
+    """An episode is `clear`, and then each tick's `inputs`. Wait for `busy` to fall after each.
 
-    Wait for `busy` to fall after each. Hold `tick` while busy, and `learn` for the whole episode.
+    Latency: The first neuron that an input reaches fires 5 clocks after that is offered.
+    Throughput: A synapse a clock, in the passes of `Scheduler`. `clear` takes a clock for each
+    neuron, or for each input if they are more and the neurons compete.
+
+    Ports:
+        learn: Hold it for the whole episode.
+        dropout_key: Read with `clear`.
+        clear: High for a clock, while not `busy`.
+        tick: Hold it while `busy`.
+        inputs: A tick's spikes, without a gap. Each is taken in the last of its clocks.
+        spikes, inhibitory_spikes: Valid for a clock each, while `busy`.
+        busy: High from an input, or the clock after `clear`, until all that follows from it is
+            done.
+        host: The weights, between episodes.
+        synaptic_event, weight_update: High for a clock at each.
     """
 
     def __init__(self, core: LifCoreParameters, weights: Weights) -> None:
@@ -50,7 +64,7 @@ class HiddenLayer(wiring.Component):
         m = Module()
         core, hidden = self._core, self._core.hidden
         places = max(core.all_inputs, core.all_neurons)
-        m.submodules.sweep = sweep = Sweep(places)
+        m.submodules.scan = scan = Scan(places)
         m.submodules.scheduler = scheduler = Scheduler(core)
         m.submodules.weights = weights = WeightMemory(hidden.neuron.weight_bits, self._initial)
         m.submodules.plasticity = plasticity = Plasticity(core)
@@ -67,15 +81,15 @@ class HiddenLayer(wiring.Component):
         competes = 1 if core.always_inhibit else self.learn
         stores = plasticity.update.valid
         m.d.comb += [
-            sweep.start.eq(self.clear),
-            sweep.last.eq(Mux(competes, places - 1, core.all_neurons - 1)),
-            self.busy.eq(sweep.active | scheduler.busy),
+            scan.start.eq(self.clear),
+            scan.last.eq(Mux(competes, places - 1, core.all_neurons - 1)),
+            self.busy.eq(scan.active | scheduler.busy),
             scheduler.learn.eq(competes),
         ]
         for part in (lif, plasticity):
             m.d.comb += [
-                part.clear.valid.eq(sweep.active),
-                part.clear.payload.eq(sweep.place),
+                part.clear.valid.eq(scan.active),
+                part.clear.payload.eq(scan.place),
                 part.tick.eq(self.tick),
                 part.weight.eq(weights.weight),
             ]

@@ -17,11 +17,28 @@ LIF_LATENCY = 4
 
 
 class LifArray(wiring.Component):
-    """Takes a synaptic event a clock, and its `weight` a clock later, as a memory gives it.
+    """A neuron fires at the event that takes it to the threshold, and at most once a tick.
 
-    A neuron fires at the event that takes it to the threshold, and remembers that for the rest of
-    the tick. As excitation only adds, this equals summing a tick's inputs and then testing.
-    Inhibition must follow a tick's excitation. `strength_shift` is None if there is none.
+    As excitation only adds, this equals summing a tick's inputs and then testing. Inhibition must
+    follow a tick's excitation. `strength_shift` is None if there is none.
+
+    | Clock | Stage     | Work                                                        |
+    |-------|-----------|-------------------------------------------------------------|
+    | 0     | Read      | Read the neuron. Without a leak, this is put off to clock 2 |
+    | 1     | Look up   | Find the leak since its last event, and take the weight     |
+    | 2     | Leak      | Multiply the potential by that factor                       |
+    | 3     | Integrate | Add the weight, test the threshold, and write the neuron    |
+    | 4     | Report    | `touched` is valid                                          |
+
+    Latency: `LIF_LATENCY`, which is 4 clocks.
+    Throughput: An event a clock, but one in 4 clocks for any one neuron.
+
+    Ports:
+        tick: Hold it while an event is under way.
+        clear: Puts a neuron at rest. Not while an event is under way.
+        synapse: Taken in any clock.
+        weight: Read a clock after its event, as a memory gives it.
+        touched: Valid 4 clocks after each event, with the neuron's new state.
     """
 
     def __init__(
@@ -36,7 +53,6 @@ class LifArray(wiring.Component):
         super().__init__(
             {
                 "tick": In(index_of(ticks)),
-                #: Puts a neuron at rest. Not while an event is under way.
                 "clear": In(events(address)),
                 "synapse": In(events(data.StructLayout({"neuron": address, "inhibits": 1}))),
                 "weight": In(neuron.weight_bits),

@@ -24,10 +24,25 @@ from hdl.sleep import awake_while
 
 
 class Network(wiring.Component):
-    """Once `ready`, give a beat's `levels`, then hold `run` until `ends`.
+    """Once `ready`, give a beat's `levels`, and then hold `run` until `ends`.
 
-    `winner` holds from the next clock. A `label` may follow a clock after that, and is being
-    learnt while `busy` is high.
+    Latency: The sum of a beat's steps, each of which lasts as long as its slowest layer. The golden
+    model gives the exact count.
+    Throughput: One beat at a time, within which the layers work at once on successive ticks.
+
+    Ports:
+        control, key, dropout_key: Hold them from a beat's first level until it has been learnt.
+        ready: Rises a clock for each tick after reset, and stays high.
+        levels: Every cell's, in order, while `run` is low.
+        last_level: High while the next level to be taken is the last of a beat.
+        run: Hold it from the clock after the last level until `ends`.
+        ends: High for the last clock of a beat.
+        winner: Valid from the clock after `ends` until the next beat.
+        label: May come once, from 2 clocks after `ends`.
+        busy: After a label, high while it is being learnt.
+        beta, hidden, output: Each layer's weights, between beats.
+        increments: The events of this clock.
+        trace: Each spike, a clock after it.
     """
 
     def __init__(self, params: Parameters, weights: Weights) -> None:

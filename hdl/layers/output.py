@@ -8,7 +8,7 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from eventsim.params.network import Parameters
-from hdl.layers.counting import FanOut, Sweep
+from hdl.layers.counting import FanOut, Scan
 from hdl.layers.lif import LIF_LATENCY, LifArray
 from hdl.layers.ranking import Ranking
 from hdl.layers.reward import SLOWDOWNS, Teacher
@@ -22,7 +22,24 @@ from hdl.sleep import awake_while, read_enable
 class OutputLayer(wiring.Component):
     """A beat is `clear`, each tick's `inputs`, `decide` at the last tick, and perhaps a `label`.
 
-    Wait for `busy` to fall after each. `winner` holds from two clocks after that of `decide`.
+    Wait for `busy` to fall after each.
+
+    Latency: The first neuron that an input reaches fires 5 clocks after that is offered.
+    Throughput: An input takes a clock for each class, and at least 4.
+
+    Ports:
+        clear, decide: High for a clock, while not `busy`.
+        tick: Hold it while `busy`.
+        inputs: A tick's spikes. Each is taken in the last of its clocks.
+        spikes: Valid for a clock each, while `busy`.
+        winner: Valid from 2 clocks after the last clock of `busy` for `decide`, until the next
+            `decide`.
+        label: May come once `winner` is valid.
+        slowdowns: Hold them while a label is being learnt.
+        busy: High from an input, or the clock after `clear`, `decide` or a label that teaches,
+            until all that follows from it is done.
+        host: The weights, between beats.
+        synaptic_event, weight_update: High for a clock at each.
     """
 
     def __init__(self, params: Parameters, weights: np.ndarray) -> None:
@@ -52,7 +69,7 @@ class OutputLayer(wiring.Component):
         m = Module()
         output, classes = self._output, self._output.classes
         places, slots = max(self._sources, classes), max(classes, LIF_LATENCY)
-        m.submodules.sweep = sweep = Sweep(places)
+        m.submodules.scan = scan = Scan(places)
         m.submodules.fan_out = fan_out = FanOut(slots)
         m.submodules.weights = weights = WeightMemory(
             output.neuron.weight_bits, self._initial, one_port=True
@@ -70,12 +87,12 @@ class OutputLayer(wiring.Component):
             deciding.eq(self.decide | deciding & fan_out.busy),
         ]
         m.d.comb += [
-            sweep.start.eq(self.clear),
-            sweep.last.eq(places - 1),
+            scan.start.eq(self.clear),
+            scan.last.eq(places - 1),
             fan_out.spike.eq(self.inputs.valid | probing),
             fan_out.last_slot.eq(slots - 1),
             self.inputs.ready.eq(fan_out.finishes),
-            self.busy.eq(sweep.active | fan_out.busy | teacher.busy),
+            self.busy.eq(scan.active | fan_out.busy | teacher.busy),
         ]
 
         m.d.sync += lif.synapse.valid.eq(fan_out.spike & below(fan_out.slot, classes))
@@ -87,8 +104,8 @@ class OutputLayer(wiring.Component):
             weights.address.eq(times(source, classes) + target),
             weights.read.eq(read_enable(platform, self.synaptic_event | teacher.reads)),
             lif.tick.eq(self.tick),
-            lif.clear.valid.eq(sweep.active),
-            lif.clear.payload.eq(sweep.place),
+            lif.clear.valid.eq(scan.active),
+            lif.clear.payload.eq(scan.place),
             lif.synapse.payload.neuron.eq(target),
             lif.weight.eq(Mux(deciding, 0, weights.weight)),
             self.spikes.valid.eq(lif.touched.valid & lif.touched.payload.fires),
@@ -98,11 +115,11 @@ class OutputLayer(wiring.Component):
 
         nears, arrives = delayed_flag(m, self.inputs.valid & (fan_out.slot == 0), "arrives", 2)
         reads = read_enable(platform, nears | teacher.reads)
-        pre = self._input_history(m, sweep, source, reads, arrives)
+        pre = self._input_history(m, scan, source, reads, arrives)
         tallied = Mux(teacher.busy, target, delayed(m, target, "target", LIF_LATENCY - 1))
-        post = self._tallies(m, sweep, tallied)
+        post = self._tallies(m, scan, tallied)
         ranking = self._rank(m, lif.touched, post.spikes, deciding)
-        # A taught rival may not have fired, so the lesson itself then stands for its spike.
+        # A taught rival may not have fired, so the label itself then stands for its spike.
         in_time = 1 if output.taught == "rivals" else pre.first_tick < post.last_tick
         m.d.comb += [
             self.winner.eq(ranking.winner),
@@ -121,7 +138,7 @@ class OutputLayer(wiring.Component):
         awake_while(m, platform, called | self.busy, linger=1)
         return m
 
-    def _input_history(self, m: Module, sweep: Sweep, source: Any, reads: Any, arrives: Any) -> Any:
+    def _input_history(self, m: Module, scan: Scan, source: Any, reads: Any, arrives: Any) -> Any:
         most = self._output.max_pairings
         layout = data.StructLayout({"spikes": range(most + 1), "first_tick": self._moment})
         m.submodules.input_history = memory = state_memory(layout, self._sources)
@@ -129,10 +146,10 @@ class OutputLayer(wiring.Component):
         so_far = read.data
         m.d.comb += [
             read.en.eq(reads),
-            read.addr.eq(Mux(sweep.active, sweep.place, source)),
+            read.addr.eq(Mux(scan.active, scan.place, source)),
             write.addr.eq(read.addr),
         ]
-        with m.If(sweep.active):
+        with m.If(scan.active):
             m.d.comb += write.en.eq(1)
         with m.Else():
             m.d.comb += [
@@ -142,15 +159,15 @@ class OutputLayer(wiring.Component):
             ]
         return so_far
 
-    def _tallies(self, m: Module, sweep: Sweep, neuron: Any) -> Any:
+    def _tallies(self, m: Module, scan: Scan, neuron: Any) -> Any:
         fields = {"spikes": range(self._ticks + 1), "last_tick": self._moment}
         m.submodules.tallies = memory = state_memory(
             data.StructLayout(fields), self._output.classes
         )
         read, write = memory.read_port(), memory.write_port()
         m.d.comb += read.addr.eq(neuron)
-        with m.If(sweep.active):
-            m.d.comb += [write.en.eq(1), write.addr.eq(sweep.place)]
+        with m.If(scan.active):
+            m.d.comb += [write.en.eq(1), write.addr.eq(scan.place)]
         with m.Else():
             m.d.comb += [
                 write.en.eq(self.spikes.valid),
@@ -169,7 +186,7 @@ class OutputLayer(wiring.Component):
         )
         m.d.comb += [
             ranking.entries.valid.eq(touched.valid & deciding),
-            ranking.entries.payload.label.eq(touched.payload.neuron),
+            ranking.entries.payload.neuron.eq(touched.payload.neuron),
             ranking.entries.payload.score.eq(times(spikes, threshold) + touched.payload.potential),
         ]
         return ranking

@@ -11,10 +11,17 @@ from hdl.sleep import awake_while, read_enable
 
 
 class SpikeQueue(wiring.Component):
-    """Two banks of `depth` spikes: one fills while the other drains, each at a spike a clock.
+    """Two banks of `depth` spikes: one fills while the other drains.
 
-    From the clock after `swap`, `drain` offers what `fill` took before it, in order and without
-    gaps. `rewind` offers the same spikes again. Swap only when both streams are idle.
+    Latency: The first spike is offered a clock after `swap` or `rewind`.
+    Throughput: A spike a clock, both in and out.
+
+    Ports:
+        fill: Ready unless the filling bank is full.
+        drain: Offers what `fill` took before the last `swap`, in order and without gaps.
+        swap: High for a clock, while both streams are idle.
+        rewind: High for a clock, to have the same spikes offered again.
+        pending: High from the clock after `fill` takes a spike, until the clock after `swap`.
     """
 
     def __init__(self, shape: Any, depth: int) -> None:
@@ -25,7 +32,6 @@ class SpikeQueue(wiring.Component):
                 "drain": Out(stream.Signature(shape)),
                 "swap": In(1),
                 "rewind": In(1),
-                #: The filling bank holds a spike.
                 "pending": Out(1),
             }
         )

@@ -10,23 +10,28 @@ from hdl.parts import below, events, index_of, named
 
 
 class Ranking(wiring.Component):
-    """Takes the score of each neuron in order, one a clock. The lower neuron wins a tie.
+    """Finds the two neurons with the highest scores. The lower neuron wins a tie.
 
-    The outputs hold from the next clock, except `clear_lead`, which holds from the one after.
+    Latency: 1 clock, or 2 for `clear_lead`.
+    Throughput: An entry a clock.
+
+    Ports:
+        entries: Each neuron's score, in order. Neuron 0 begins a new ranking.
+        winner, best_score: Valid from the clock after the last entry until the next ranking.
+        runner_up: Valid with `winner`, and the same as that if there is only one neuron.
+        clear_lead: Valid a clock later: the winner leads by the margin or more.
     """
 
     def __init__(self, neurons: int, score_bits: int, margin: int | None = None) -> None:
         self._margin = margin
-        label = index_of(neurons)
-        self._entry = data.StructLayout({"label": label, "score": score_bits})
+        neuron = index_of(neurons)
+        self._entry = data.StructLayout({"neuron": neuron, "score": score_bits})
         super().__init__(
             {
                 "entries": In(events(self._entry)),
-                "winner": Out(label),
+                "winner": Out(neuron),
                 "best_score": Out(score_bits),
-                #: The winner again, if there is only one neuron.
-                "runner_up": Out(label),
-                #: The winner leads by the margin or more.
+                "runner_up": Out(neuron),
                 "clear_lead": Out(1),
             }
         )
@@ -37,16 +42,16 @@ class Ranking(wiring.Component):
         best = Signal(self._entry)
         second = Signal(self._entry)
         with m.If(self.entries.valid):
-            with m.If(entry.label == 0):
+            with m.If(entry.neuron == 0):
                 m.d.sync += [best.eq(entry), second.eq(0)]
             with m.Elif(entry.score > best.score):
                 m.d.sync += [best.eq(entry), second.eq(best)]
-            with m.Elif((entry.score > second.score) | (entry.label == 1)):
+            with m.Elif((entry.score > second.score) | (entry.neuron == 1)):
                 m.d.sync += second.eq(entry)
         m.d.comb += [
-            self.winner.eq(best.label),
+            self.winner.eq(best.neuron),
             self.best_score.eq(best.score),
-            self.runner_up.eq(second.label),
+            self.runner_up.eq(second.neuron),
         ]
         if self._margin is not None:
             lead = named(m, (best.score - second.score)[: len(best.score)], "lead")

@@ -16,15 +16,32 @@ from hdl.sleep import awake_while
 SLOWDOWNS = data.StructLayout(
     {"reward": range(MAX_SLOWDOWN + 1), "punish": range(MAX_SLOWDOWN + 1)}
 )
-# Read, look up, multiply, shift, write. Lessons are rare, so these do not overlap.
 _CLOCKS_A_SYNAPSE = 5
 
 
 class Teacher(wiring.Component):
-    """From a `label`, rewards one neuron, punishes one, both or neither. Wait for `busy` to fall.
+    """From a label, rewards one neuron, punishes one, or does both or neither.
 
-    It holds `source` and `taught` while it updates their synapse, and expects `weight`,
-    `pairings` and `pre_before_post` for them a clock later.
+    | Clock | Stage    | Work on one synapse                        |
+    |-------|----------|--------------------------------------------|
+    | 0     | Read     | The layer reads its weight and its history |
+    | 1     | Look up  | Find the step for that weight              |
+    | 2     | Multiply | Scale the step by the pairings             |
+    | 3     | Shift    | Apply the slowdown                         |
+    | 4     | Write    | `update` is valid                          |
+
+    Latency: The first `update` comes 5 clocks after the label.
+    Throughput: A synapse in 5 clocks. Labels are rare, so the stages do not overlap.
+
+    Ports:
+        label: Valid for a clock, while not `busy`.
+        winner, runner_up, clear_lead: Read with the label.
+        slowdowns: Hold them while `busy`.
+        source, taught: The input and the neuron of a synapse, for all of its clocks.
+        reads: High in clock 0 of each synapse.
+        weight, pairings, pre_before_post: Those of the synapse, in its clocks 1 to 4.
+        update: The new weight, in clock 4.
+        busy: High from the clock after a label that teaches, to the last update.
     """
 
     def __init__(self, output: Output, sources: int) -> None:
@@ -39,7 +56,6 @@ class Teacher(wiring.Component):
                 "slowdowns": In(SLOWDOWNS),
                 "source": Out(index_of(sources)),
                 "taught": Out(label),
-                #: The first clock of each synapse.
                 "reads": Out(1),
                 "weight": In(output.neuron.weight_bits),
                 "pairings": In(range(output.max_pairings + 1)),

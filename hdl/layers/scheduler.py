@@ -64,10 +64,28 @@ def _queued_layout(core: LifCoreParameters) -> data.StructLayout:
 
 
 class Scheduler(wiring.Component):
-    """Turns a tick's `inputs`, which must come without a gap, into `action`s on `synapse`s.
+    """Turns a tick's input spikes into actions on synapses.
 
-    Neurons reported in `fired` get three more passes. The pipeline drains between passes, so
-    that each sees all of the one before, as in the phases of the golden model.
+    Neurons that fire get three more passes. The pipeline drains between passes, so that each sees
+    all of the one before, as in the phases of the golden model.
+
+    | Pass       | For each     | Clocks                                                  |
+    |------------|--------------|---------------------------------------------------------|
+    | Integrate  | Input spike  | A window's neurons, plus 1 if it learns, and at least 4 |
+    | Inhibit    | Fired neuron | A window's neurons, and at least 4                      |
+    | Potentiate | Fired neuron | A window's inputs                                       |
+    | Adapt      | Fired neuron | A window's neurons                                      |
+
+    Latency: An input's first action comes a clock after it is offered.
+    Throughput: At most an action a clock, as in the table.
+
+    Ports:
+        learn: Hold it while `busy`.
+        inputs: A tick's spikes, without a gap. Each is taken in the last of its clocks.
+        fired: Each neuron that fires, `LIF_LATENCY` after the action that excited it.
+        action: Valid in every clock, and 0 if there is nothing to do.
+        synapse: Valid with an action.
+        busy: High from the first input until the last pass has drained.
     """
 
     def __init__(self, core: LifCoreParameters) -> None:

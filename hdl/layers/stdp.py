@@ -31,16 +31,36 @@ STDP_LATENCY = 3
 
 
 class Plasticity(wiring.Component):
-    """Takes an action a clock, and its synapse's `weight` a clock later.
+    """Every rule is `base ± amount·factor`, saturated.
 
-    Every rule is `base ± amount·factor`, saturated:
+    | Action     | base          | amount                    | factor    |
+    |------------|---------------|---------------------------|-----------|
+    | excite     | w             | −a⁻·γ(w)                  | e^(−Δt/τ) |
+    | bump       | a⁺            | +trace                    | e^(−Δt/τ) |
+    | potentiate | w − forgotten | +trace                    | e^(−Δt/τ) |
+    | adapt      | −w′           | +b⁻/(1 − w′), or else −b⁺ | 1         |
 
-    | Action     | base          | amount                   | factor         |
-    |------------|---------------|--------------------------|----------------|
-    | excite     | w             | −a⁻·γ(w)                 | e^(−Δt/τ)      |
-    | bump       | a⁺            | +trace                   | e^(−Δt/τ)      |
-    | potentiate | w − forgotten | +trace                   | e^(−Δt/τ)      |
-    | adapt      | −w′           | +b⁻/(1 − w′), or else −b⁺ | 1              |
+    | Clock | Stage    | Work                                                       |
+    |-------|----------|------------------------------------------------------------|
+    | 0     | Read     | Read the histories of the input and of the neuron          |
+    | 1     | Look up  | Take the weight, and find the factor and the amount        |
+    | 2     | Multiply | amount·factor                                              |
+    | 3     | Update   | Add that to the base, for a weight or for an input's trace |
+
+    Latency: `STDP_LATENCY`, which is 3 clocks.
+    Throughput: An action a clock.
+
+    Ports:
+        learn: Hold it for the whole episode.
+        tick: Hold it while an action is under way.
+        dropout_key: Read in the clock before the first `clear`.
+        clear: Forgets input and neuron 0, 1, 2 and so on, a clock each, and draws the dropout. Not
+            while an action is under way.
+        action: Taken in every clock.
+        synapse: Read with its action.
+        weight: Read a clock after its action.
+        inhibits: Valid with `weight`: the inhibitory partner of the synapse's neuron is on.
+        update: The new weight, 3 clocks after an action whose rule applies.
     """
 
     def __init__(self, core: LifCoreParameters) -> None:
@@ -50,12 +70,10 @@ class Plasticity(wiring.Component):
                 "learn": In(1),
                 "tick": In(index_of(core.ticks)),
                 "dropout_key": In(RANDOM_BITS),
-                #: Forgets input and neuron 0, 1, 2 and so on, and deals the dropout.
                 "clear": In(events(index_of(max(core.all_inputs, core.all_neurons)))),
                 "action": In(Action),
                 "synapse": In(synapse_layout(core)),
                 "weight": In(self._bits),
-                #: With `weight`: the inhibitory partner of the synapse's neuron is on.
                 "inhibits": Out(1),
                 "update": Out(events(self._bits)),
             }
@@ -86,7 +104,7 @@ class Plasticity(wiring.Component):
         hidden = self._core.hidden
         a_plus = tables.in_weight_units(hidden.stdp.a_plus, hidden.neuron)
         b_plus = tables.in_weight_units(hidden.inhibition.b_plus, hidden.neuron)
-        window = table(m, tables.decay(hidden.stdp.tau_ticks, self._core.ticks), elapsed, "window")
+        decay = table(m, tables.decay(hidden.stdp.tau_ticks, self._core.ticks), elapsed, "decay")
         by_weight = table(
             m,
             tables.depression(hidden) + tables.strengthening(hidden),
@@ -100,7 +118,7 @@ class Plasticity(wiring.Component):
         action = delayed(m, action, "action")
 
         amount = Mux(action.bump | action.potentiate, trace, Mux(apart, b_plus, by_weight))
-        change = decayed(m, amount, Mux(action.adapt, NO_DECAY, window))
+        change = decayed(m, amount, Mux(action.adapt, NO_DECAY, decay))
         if (shift := hidden.stdp.forgetting_shift) is not None:
             weight = (weight - Mux(action.potentiate, weight >> shift, 0))[: self._bits]
         base = delayed(m, Mux(action.bump, a_plus, weight), "base")
@@ -135,8 +153,8 @@ class Plasticity(wiring.Component):
         layout = data.StructLayout({"tick": self.tick.shape(), "spiked": 1, "inhibits": 1})
         m.submodules.neurons = memory = state_memory(layout, core.all_neurons)
         read, write = memory.read_port(), memory.write_port()
-        dealt = Signal(RANDOM_BITS, reset_less=True)
-        m.d.sync += dealt.eq(xorshift(m, Mux(self.clear.valid, dealt, self.dropout_key)))
+        dropout = Signal(RANDOM_BITS, reset_less=True)
+        m.d.sync += dropout.eq(xorshift(m, Mux(self.clear.valid, dropout, self.dropout_key)))
         m.d.comb += [
             read.addr.eq(self.synapse.neuron),
             read.en.eq(read_enable(platform, self.action.excite | self.action.adapt)),
@@ -146,7 +164,7 @@ class Plasticity(wiring.Component):
                 write.en.eq(below(self.clear.payload, core.all_neurons)),
                 write.addr.eq(self.clear.payload),
                 write.data.inhibits.eq(
-                    ~below(draw(dealt), tables.dropout_threshold(core.hidden.inhibition))
+                    ~below(draw(dropout), tables.dropout_threshold(core.hidden.inhibition))
                 ),
             ]
         with m.Else():

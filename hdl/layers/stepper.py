@@ -21,9 +21,20 @@ class _Next(IntEnum):
 
 
 class Stepper(wiring.Component):
-    """While `run` is high, makes a `step` two clocks after the last clock of `busy`.
+    """A step begins the next tick, in all the layers at once.
 
-    The pulses that belong to a step come with it, and the ticks change with it.
+    Latency: A step comes 2 clocks after the last clock of `busy`, or a clock after `run` rises.
+    Throughput: At most a step in 2 clocks.
+
+    Ports:
+        run: Hold it until `ends`.
+        busy: Read in every clock but that of a step.
+        step: High for a clock at each step.
+        clear: High with a beat's first step.
+        encode: High with each step that gives the encoder a tick.
+        decide: High with a beat's last step.
+        encoder_tick, hidden_tick, output_tick: Each changes with a step, and holds until the next.
+        ends: Comes instead of a step, and a clock sooner, when the beat is over.
     """
 
     def __init__(self, ticks: int) -> None:
@@ -39,7 +50,6 @@ class Stepper(wiring.Component):
                 "encoder_tick": Out(index_of(ticks)),
                 "hidden_tick": Out(index_of(ticks)),
                 "output_tick": Out(index_of(ticks)),
-                #: Comes instead of a step, and a clock sooner, when the beat is over.
                 "ends": Out(1),
             }
         )

@@ -15,9 +15,20 @@ from hdl.sleep import read_enable
 
 
 class Waits(wiring.Component):
-    """Takes a cell a clock, and gives its `wait` in ticks `latency` clocks later.
+    """Gives the ticks until a cell's next spike.
 
     A cell comes once with `first` at the start of a beat, in order, and then at each spike.
+
+    Latency: `latency` clocks.
+    Throughput: A cell a clock.
+
+    Ports:
+        valid: High for a clock with each cell.
+        first: High only with `valid`.
+        cell, level: Read with `valid`.
+        key: Read with the `first` of cell 0.
+        wait: Valid `latency` clocks after its cell.
+        never: Valid with `wait`: the wait is longer than any beat, and `wait` means nothing.
     """
 
     latency: int
@@ -33,13 +44,18 @@ class Waits(wiring.Component):
                 "level": In(params.front_end.level_bits),
                 "key": In(RANDOM_BITS),
                 "wait": Out(index_of(params.ticks)),
-                #: The wait is longer than any beat, and `wait` means nothing.
                 "never": Out(1),
             }
         )
 
 
 class RegularWaits(Waits):
+    """A cell waits the period of its level, and half of that at first.
+
+    Latency: 1 clock.
+    Throughput: A cell a clock.
+    """
+
     latency = 1
 
     def elaborate(self, platform: Any) -> Module:
@@ -57,7 +73,20 @@ class RegularWaits(Waits):
 
 
 class PoissonWaits(Waits):
-    """Each cell has its own generator, so the order of a tick's spikes does not matter."""
+    """Each cell has its own generator, so the order of a tick's spikes does not matter.
+
+    | Clock | Stage    | Work                                                         |
+    |-------|----------|--------------------------------------------------------------|
+    | 0     | Read     | Read the cell's generator, or make the next seed             |
+    | 1     | Choose   | Take the seed if the cell comes `first`                      |
+    | 2     | Step     | Step the generator                                           |
+    | 3     | Look up  | Store it, and find an exponential draw and the mean interval |
+    | 4     | Multiply | draw·mean                                                    |
+    | 5     | Give     | `wait` is valid                                              |
+
+    Latency: 5 clocks.
+    Throughput: A cell a clock.
+    """
 
     latency = 5
 

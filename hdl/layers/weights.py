@@ -14,11 +14,20 @@ from hdl.sleep import read_enable
 
 
 class WeightMemory(wiring.Component):
-    """`weight` follows `address` by a clock, and holds while `read` is low.
+    """Reset leaves the contents as they are.
 
-    Reset leaves the contents as they are. Only a `transparent` memory may be read at the address
-    that is being updated. With `one_port` an update goes to `address`, and excludes a `read`
-    on an ASIC.
+    Only a `transparent` memory may be read at the address that is being updated. With `one_port` an
+    update goes to `address`, and excludes a `read` on an ASIC.
+
+    Latency: 1 clock.
+    Throughput: A read and an update a clock.
+
+    Ports:
+        address: Read while `read` is high.
+        read: High in each clock in which a weight is wanted.
+        weight: Valid from the clock after a read until the next, the host's included.
+        update: Written in any clock in which the host does not select the memory.
+        host: Has both ports while it selects the memory.
     """
 
     def __init__(

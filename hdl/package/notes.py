@@ -1,16 +1,11 @@
 """What the Amaranth source says of each Verilog module, its ports and its states."""
 
-import ast
 import re
 from collections.abc import Iterator
-from functools import cache
-from pathlib import Path
 from typing import Any, NamedTuple
 
+from hdl.package.docstrings import Docstring, docstring_at
 from hdl.package.ports import HANDSHAKES, meaning_of
-
-#: A `#:` comment, and the member of a signature or the attribute that it stands over.
-_MEMBER_COMMENT = re.compile(r"((?:^ *#: .*\n)+) *\"?(\w+)\"?: (?:In|Out)\(", re.MULTILINE)
 
 
 class ModuleNotes(NamedTuple):
@@ -21,17 +16,11 @@ class ModuleNotes(NamedTuple):
     states: dict[str, dict[int, str]]
 
 
-class _Class(NamedTuple):
-    source: str
-    description: str
-    members: dict[str, str]
-
-
 def notes_of(netlist: Any) -> dict[str, ModuleNotes]:
     """By the module's name in Verilog."""
     notes = {}
     for module in netlist.modules:
-        origin = _class_at(*module.src_loc)
+        origin = docstring_at(*module.src_loc)
         ports = {
             name: meaning_of(name)
             if module.parent is None
@@ -45,36 +34,15 @@ def notes_of(netlist: Any) -> dict[str, ModuleNotes]:
     return notes
 
 
-@cache
-def _class_at(file: str, line: int) -> _Class:
-    path = Path(file)
-    text = path.read_text(encoding="utf-8")
-    tree = ast.parse(text)
-    root = next(folder for folder in path.parents if not (folder / "__init__.py").exists())
-    parts = path.relative_to(root).parts
-    ours = parts[0] == "hdl"
-    around = [node for node in tree.body if node.lineno <= line <= (node.end_lineno or 0)]
-    if not (around and isinstance(node := around[0], ast.ClassDef | ast.FunctionDef)):
-        return _Class("/".join(parts), ast.get_docstring(tree) or "", {})
-    members = {
-        name: " ".join(comment.replace("#:", "").split())
-        for comment, name in _MEMBER_COMMENT.findall(ast.get_source_segment(text, node) or "")
-    }
-    paragraphs = [ast.get_docstring(tree) if ours else None, ast.get_docstring(node)]
-    description = "\n\n".join(paragraph for paragraph in paragraphs if paragraph)
-    if not ours:  # Amaranth's own docstrings run to pages.
-        description = description.partition("\n\n")[0]
-    return _Class(f"{node.name} in {'/'.join(parts)}", description, members)
-
-
-def _port(netlist: Any, module: Any, origin: _Class, name: str) -> str:
+def _port(netlist: Any, module: Any, origin: Docstring, name: str) -> str:
     """Amaranth makes a port of any wire that crosses a module's edge, so not all are declared."""
     nets, flow = module.ports[name]
     if name in ("clk", "rst"):
         return meaning_of(name)
     own = next((signal for signal, known in module.signal_names.items() if known == name), None)
     group, _, member = re.sub(r"\$\d+$", "", name).rpartition("__")
-    sentences = [origin.members.get(group or member, "")]
+    # A numbered name may be another component's port that is called the same.
+    sentences = ["" if "$" in name else origin.of_port(name.partition("__")[0])]
     if own is None:
         sentences.append(_carried(netlist, module, nets))
     elif group and member in HANDSHAKES:

@@ -46,9 +46,30 @@ def layout_of(register: regs.Register) -> data.StructLayout:
 
 
 class RegisterBank(wiring.Component):
-    """Serves the bus in four clocks, or up to eleven for a counter, while the network is `resting`.
+    """Serves the bus while the network is `resting`. Counters wrap at `counter_bits`.
 
-    The network must not leave its rest while `hold` is high. Counters wrap at `counter_bits`.
+    | Clock | Stage  | Work                                                  |
+    |-------|--------|-------------------------------------------------------|
+    | 0     | Decode | The address chooses a register, a counter or a memory |
+    | 1     | Act    | A word is written, or a memory is read                |
+    | 2     | Answer | The word that was read is stored, with the error flag |
+    | 3     | Done   | `bus.done` is high                                    |
+
+    Latency: `bus.done` comes 3 clocks after a request. On an FPGA a counter takes up to 7 more.
+    Throughput: An access in 4 clocks.
+
+    Ports:
+        bus: The host holds an access until `done`.
+        resting: An access begins only in a clock in which this is high.
+        hold: High from a request until the clock before `done`. The network must not leave its rest
+            meanwhile.
+        control, key, dropout_key: Always valid. Each changes in the clock after it is written.
+        next_key: Adds one to `key` in each clock in which it is high.
+        restart: High for a clock at the restart command.
+        status, family: Read in clock 2 of an access.
+        increments, loses_sample: Counted in every clock.
+        beta, hidden, output, family_weights, family_words: Selected in clock 1 of an access to that
+            memory.
     """
 
     def __init__(

@@ -22,7 +22,19 @@ _LOW_BITS = 4
 
 
 class Counters(wiring.Component):
-    """Two clocks after `ready`, `total` is the `wanted` counter. Reset clears, as `clear` does."""
+    """Counts of events, which wrap. Reset clears them, as `clear` does.
+
+    Latency: `total` follows `ready` by 2 clocks.
+    Throughput: Every counter takes an increment in every clock. On an FPGA each can be read once in
+    `TURNS` clocks.
+
+    Ports:
+        increments: Counted in every clock.
+        clear: Acts in each clock in which it is high.
+        wanted: Hold it until `total` is valid.
+        ready: High in a clock in which a read of `wanted` can begin. On an ASIC it is always high.
+        total: The `wanted` counter, 2 clocks after `ready`.
+    """
 
     def __init__(self, bits: int) -> None:
         super().__init__(

@@ -78,6 +78,13 @@ def test_the_header_names_version_model_and_profile(packages):
         assert [word for word in [eventsim.__version__, *words] if word not in header] == []
 
 
+def test_an_inner_port_has_the_words_of_its_docstring(packages):
+    text = packages["paper uart"].read_text()
+    assert re.search(r"// Read a clock after its event, .*\n(  //.*\n)*  input .* weight;", text)
+    assert re.search(r"// Read with `valid`\. From ", text)
+    assert "Ports:" not in text
+
+
 def test_states_have_their_names(packages):
     text = packages["paper uart"].read_text()
     assert "FSM_HEADER:\n" in text and "fsm_state_next = FSM_TAG;" in text

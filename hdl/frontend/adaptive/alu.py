@@ -29,24 +29,30 @@ def _logarithm(m: Module, word: Any) -> Any:
     nibbles = WORD.width // _NIBBLE
     padded = word.as_unsigned().shift_left(LOG_FRACTION)
     in_use = _kept(m, Cat(word.word_select(k, _NIBBLE).any() for k in range(nibbles)), "in_use")
-    coarse, window = (
+    coarse, mantissa = (
         Signal(range(nibbles), attrs=_KEEP),
         Signal(_NIBBLE + LOG_FRACTION, attrs=_KEEP),
     )
     for place in range(nibbles):
         with m.If(in_use[place] | (place == 0)):
-            m.d.comb += [coarse.eq(place), window.eq(padded[place * _NIBBLE :])]
+            m.d.comb += [coarse.eq(place), mantissa.eq(padded[place * _NIBBLE :])]
     fine, fraction = Signal(range(_NIBBLE)), Signal(LOG_FRACTION)
     for place in range(_NIBBLE):
-        with m.If(window[LOG_FRACTION + place] | (place == 0)):
-            m.d.comb += [fine.eq(place), fraction.eq(window[place:])]
+        with m.If(mantissa[LOG_FRACTION + place] | (place == 0)):
+            m.d.comb += [fine.eq(place), fraction.eq(mantissa[place:])]
     return _kept(m, Cat(fraction, fine, coarse), "logarithm")
 
 
 class Alu(wiring.Component):
-    """Takes an `op` a clock ahead, to decode it. `result` then follows the two words at once.
+    """Sums and comparisons share one adder.
 
-    Sums and comparisons share one adder.
+    Latency: 1 clock from `op`, which is decoded ahead, and none from the two words.
+    Throughput: An operation a clock.
+
+    Ports:
+        op: Valid a clock before its words.
+        accumulator, operand: Read from the clock after `op`.
+        result: Valid in the same clock as those.
     """
 
     op: In(events(Op))

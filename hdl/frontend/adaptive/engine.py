@@ -27,11 +27,24 @@ _MOST_TURNS = 64
 
 
 class Engine(wiring.Component):
-    """Runs its program once for each `start`, an instruction a clock, and never stalls.
+    """Runs its program once for each `start`. While it is idle, nothing in it changes or is read.
 
-    An instruction is fetched in two clocks, has its operand read in the third, and is carried out
-    in the fourth. So the first is carried out three clocks after `start`. While the engine is
-    idle, nothing in it changes, and neither memory is read.
+    | Clock | Stage   | Work on one instruction                              |
+    |-------|---------|------------------------------------------------------|
+    | 0     | Address | Read the program's memory                            |
+    | 1     | Fetch   | Register the instruction, and begin or repeat a loop |
+    | 2     | Decode  | Read the operand, or forward it from the accumulator |
+    | 3     | Execute | Work out the result, and give it to its target       |
+
+    Latency: The first instruction is executed 3 clocks after `start`.
+    Throughput: An instruction a clock. It never stalls.
+
+    Ports:
+        start: High for a clock, while not `busy`.
+        busy: High from the clock after `start` until the last instruction is executed.
+        host: The memory, for others to use while the engine is not `busy`.
+        family, normal, inlets: Read as an instruction that uses them is decoded.
+        sent, cells: Valid in the clock in which their instruction is executed.
     """
 
     def __init__(self, program: Program, neurons: int) -> None:
@@ -39,15 +52,11 @@ class Engine(wiring.Component):
         super().__init__(
             {
                 "start": In(1),
-                #: From the clock after `start` until the last instruction is carried out.
                 "busy": Out(1),
-                #: The memory, for others to use while the engine is not busy.
                 "host": In(HOST_PORT),
-                #: These three count in the clock in which an operand is read.
                 "family": In(index_of(neurons)),
                 "normal": In(index_of(neurons)),
                 "inlets": In(data.ArrayLayout(WORD, len(Inlet))),
-                #: These two are valid in the clock in which their instruction is carried out.
                 "sent": Out(events(data.StructLayout({"outlet": Outlet, "value": WORD}))),
                 "cells": Out(events(data.StructLayout({"beyond": WORD, "is_silent": 1}))),
             }

@@ -28,12 +28,22 @@ _MOST_LEVEL_SHIFT = 7
 
 
 class AdaptiveFrontEnd(wiring.Component):
-    """Takes a beat's RR word and samples, a word a clock, and then gives every cell's level.
+    """Takes a whole beat, and then runs the program that gives every cell's level.
 
-    Without a pause in the words, `params.cycles` clocks pass from the first to the last level.
-    `family` holds from then until the next beat's words are in. Between beats, the host may use
-    the two memories or a `label` may name that family. After reset and after `restart`, which may
-    come only between beats, the memories are not to be used while `wiping` is high.
+    Latency: With no gap in the words, `params.cycles` clocks from the first to the last level.
+    Throughput: One beat at a time, at a word a clock.
+
+    Ports:
+        beats: The RR interval and then the samples. It waits while the program runs, and while
+            `wiping`.
+        levels: Every cell's, in order, with gaps.
+        family: Valid from the last level until the next beat's words are in.
+        label: Between beats, names that family.
+        restart: High for a clock, and only between beats.
+        wiping: High after reset and from the clock after `restart`, until the memories are blank.
+        family_weights, family_words: The two memories, between beats and unless `wiping`.
+        increments: The family layer's events of this clock.
+        trace: Each spike of the family layer and its inputs, a clock after it.
     """
 
     def __init__(self, params: Families) -> None:

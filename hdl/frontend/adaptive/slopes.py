@@ -14,10 +14,15 @@ from hdl.sleep import awake_while
 
 
 class Slopes(wiring.Component):
-    """Takes a word a clock, and a clock later gives a value with its place in the beat.
+    """Gives the RR interval, a 0, and then each sample less the one before, saturated.
 
-    The values are the RR interval, 0 for the first sample, and then each sample less the one
-    before, saturated.
+    Latency: 1 clock.
+    Throughput: A word a clock.
+
+    Ports:
+        words: A beat's RR interval and then its samples. There may be gaps.
+        values: Valid a clock after each word, with its place in the beat.
+        last: High with a beat's last value.
     """
 
     def __init__(self, samples: int) -> None:
@@ -27,7 +32,6 @@ class Slopes(wiring.Component):
             {
                 "words": In(events(signed(SAMPLE_BITS))),
                 "values": Out(events(entry)),
-                #: With a beat's last value.
                 "last": Out(1),
             }
         )

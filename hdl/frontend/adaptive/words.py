@@ -1,7 +1,5 @@
 """The engine's memory by name. Assigning to an attribute or an item assembles a store."""
 
-from typing import Any
-
 from eventsim.params.families import SHAPE_POINTS, SHAPE_START, Families
 from eventsim.params.family_words import FAMILY_WORDS, patient_words
 from hdl.frontend.adaptive.assembler import Assembler, Index
@@ -9,8 +7,8 @@ from hdl.frontend.adaptive.expressions import Operand, Value
 from hdl.frontend.adaptive.instructions import Source
 
 
-class Record:
-    """Named words. Without `addresses`, each gets its place when it is first assigned."""
+class NamedWords:
+    """Without `addresses`, each word gets its place when it is first assigned."""
 
     _code: Assembler
     _grows: bool
@@ -68,10 +66,10 @@ class Words:
         code.allocate(lasting_words(params))
         rows = {name: len(patient) + row * params.neurons for row, name in enumerate(FAMILY_WORDS)}
         #: The statistics of the beat's family, of the normal one, and of a loop's.
-        self.family: Any = Record(code, rows, Source.BY_FAMILY)
-        self.normal: Any = Record(code, rows, Source.BY_NORMAL)
-        self.each_family: Any = Record(code, rows, Source.BY_INDEX)
-        self.patient: Any = Record(code, patient)
+        self.family = NamedWords(code, rows, Source.BY_FAMILY)
+        self.normal = NamedWords(code, rows, Source.BY_NORMAL)
+        self.each_family = NamedWords(code, rows, Source.BY_INDEX)
+        self.patient = NamedWords(code, patient)
         self.p_wave, self.spreads = Row(code, patient["p_wave_0"]), Row(code, patient["spread_0"])
 
         # As `Slopes` leaves them: the interval, a slope of 0, and the slopes.
@@ -81,8 +79,8 @@ class Words:
         self.shape = self.points.after(SHAPE_START)
         self.usual, self.differences, self.excesses = (self.row(SHAPE_POINTS) for _ in range(3))
         #: What the rules tell each other of the beat, and what its cells respond to.
-        self.beat: Any = Record(code)
-        self.measures: Any = Record(code)
+        self.beat = NamedWords(code)
+        self.measures = NamedWords(code)
 
     def row(self, words: int) -> Row:
         return Row(self.code, self.code.allocate(words))

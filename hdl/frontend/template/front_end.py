@@ -8,20 +8,21 @@ from amaranth.lib.wiring import In, Out
 
 from eventsim.params.ecg import SAMPLE_BITS
 from eventsim.params.template import Template
-from hdl.frontend.template.pipeline import Pipeline
+from hdl.frontend.template.pipeline import TemplatePipeline
 from hdl.sleep import awake_while
 
 
 class TemplateFrontEnd(wiring.Component):
-    """Takes a beat's RR word and samples, and sends every cell's level.
+    """Levels start while samples still arrive, and a pause on either stream halts both.
 
-    Levels start while samples still arrive, and a pause on either stream halts both. With none,
-    `params.cycles` clocks pass from the RR word to the last level, in whose clock the next RR word
-    can be taken.
+    Latency: With no pause, `params.cycles` clocks from the RR word to the last level.
+    Throughput: A word and a level a clock. The next RR word can be taken with the last level.
+
+    Ports:
+        beats: The RR interval and then the samples. It waits while the remaining cells are worked
+            out.
+        levels: Every cell's, in order. Each is offered until it is taken.
     """
-
-    beats: stream.Interface
-    levels: stream.Interface
 
     def __init__(self, params: Template) -> None:
         self._params = params
@@ -35,7 +36,7 @@ class TemplateFrontEnd(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         advance = Signal()
-        pipeline = Pipeline(self._params)
+        pipeline = TemplatePipeline(self._params)
         m.submodules.pipeline = EnableInserter(advance)(pipeline)
         has_room = ~self.levels.valid | self.levels.ready
         m.d.comb += [

@@ -28,10 +28,20 @@ _ADDRESS_BITS = MAX_POINTS.bit_length()
 
 
 class _PointMemory(wiring.Component):
-    """A word for each point. What is read holds from the next clock until the next `read`."""
+    """A word for each point.
+
+    Latency: A read takes 1 clock.
+    Throughput: A read and a write a clock.
+
+    Ports:
+        fresh: While it is high, a word is replaced and not moved.
+        warm: Hold it for the beat, if that is one of the first, which take larger steps.
+        read, write: High for a clock at each access.
+        reading: The address, with `read`.
+        writing: The address, with `write`.
+    """
 
     fresh: In(1)
-    #: The beat is one of the first, which take larger steps.
     warm: In(1)
     read: In(1)
     reading: In(_ADDRESS_BITS)
@@ -55,12 +65,22 @@ class _PointMemory(wiring.Component):
         return reader.data
 
 
-class Shape(_PointMemory):
-    """The template. `write` moves the point whose `difference` was shown a clock earlier."""
+class TemplateMemory(_PointMemory):
+    """The template, each of whose points moves a step towards the beat's.
+
+    Latency: `usual` follows `read` by 1 clock.
+    Throughput: A point a clock.
+
+    Ports:
+        usual: The template's point, from the clock after `read` until the next.
+        difference: The beat's point less `usual`, a clock before the `write` that moves it.
+        total: The sum of the magnitudes written since `recount`, from the clock after each `write`.
+        recount: High for a clock, before a beat's first `write`.
+        start: High for a clock before `recount`, to take the beat's step from `total`.
+    """
 
     usual: Out(USUAL)
     difference: In(DIFFERENCE)
-    #: The sum of the magnitudes written since `recount`. `start` takes a beat's step from it.
     total: Out(POINT_BITS + _ADDRESS_BITS)
     recount: In(1)
     start: In(1)
@@ -92,12 +112,20 @@ class Shape(_PointMemory):
         return m
 
 
-class Spreads(_PointMemory):
-    """Running medians of logarithms. `write` moves the `spread` last read towards `log`."""
+class SpreadMemory(_PointMemory):
+    """Running medians of logarithms.
+
+    Latency: `spread` follows `read` by 1 clock.
+    Throughput: A point a clock.
+
+    Ports:
+        spread: Valid from the clock after `read` until the next.
+        log: Read with `write`, which moves `spread` towards it.
+        rhythm: Read with `write`: this spread is the rhythm's irregularity.
+    """
 
     spread: Out(LOG_BITS)
     log: In(LOG_BITS)
-    #: The spread being written is the rhythm's irregularity.
     rhythm: In(1)
 
     def elaborate(self, platform: Any) -> Module:

@@ -12,10 +12,19 @@ from hdl.parts import delayed
 
 
 class Points(wiring.Component):
-    """Takes a sample a clock. `point` is made of the samples of the two clocks before."""
+    """Removes the baseline from the samples, and adds them in pairs.
+
+    Latency: 1 clock from the second sample of a pair.
+    Throughput: A sample a clock.
+
+    Ports:
+        sample: Read in every clock.
+        clear: High in the clock before `first`.
+        first: High with a beat's first sample, which becomes the baseline.
+        point: Made of the samples of the two clocks before.
+    """
 
     sample: In(signed(SAMPLE_BITS))
-    #: High in the clock before a beat's `first` sample, which becomes the baseline.
     clear: In(1)
     first: In(1)
     point: Out(signed(POINT_BITS))

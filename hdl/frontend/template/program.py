@@ -10,8 +10,8 @@ from amaranth.lib.wiring import Out
 from eventsim.params.template import Template
 
 _STAGES = 5
-#: The stage that subtracts a cell's threshold, and in which a task last changes anything.
-_WRITE_STAGE = 3
+#: The pipeline's stages. A task last changes anything in `COMPARE`.
+PICK, SUBTRACT, LOGARITHM, COMPARE, LEVEL = range(_STAGES)
 
 
 class Task(IntEnum):
@@ -57,14 +57,25 @@ def program(params: Template) -> list[tuple[Task, int]]:
 
 
 class Sequencer(wiring.Component):
-    """Runs the program over and over, and counts the beats of the warm-up."""
+    """Runs the program over and over, and counts the beats of the warm-up.
+
+    Latency: A task moves on by a stage in each clock.
+    Throughput: A task a clock. The next beat begins once the last task has left `COMPARE`.
+
+    Ports:
+        tasks: Always valid: the task in each stage.
+        threshold: That of the task in `COMPARE`.
+        takes_word: High from a beat's first clock to that of its last sample.
+        takes_rr: High in a beat's first clock.
+        first: High throughout the first beat since reset.
+        may_seed: High throughout a beat that may seed the template.
+        warm: High throughout a beat of the warm-up.
+    """
 
     tasks: Out(data.ArrayLayout(Task, _STAGES))
-    #: Of the task in stage 3.
     threshold: Out(signed(8))
     takes_word: Out(1, init=1)
     takes_rr: Out(1)
-    #: The beat is the first since reset, may seed the template, or is one of the warm-up.
     first: Out(1)
     may_seed: Out(1)
     warm: Out(1)
@@ -80,7 +91,7 @@ class Sequencer(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         params, tasks, steps = self._params, self.tasks, program(self._params)
-        clock = Signal(range(len(steps) + _WRITE_STAGE))
+        clock = Signal(range(len(steps) + COMPARE))
         age = Signal(range(params.warm_up_beats + 1))
         m.d.comb += [
             self.takes_rr.eq(clock == 0),
@@ -89,19 +100,19 @@ class Sequencer(wiring.Component):
             self.warm.eq(age != params.warm_up_beats),
         ]
         m.d.sync += [tasks[stage].eq(tasks[stage - 1]) for stage in range(1, _STAGES)]
-        m.d.sync += [clock.eq(clock + 1), tasks[0].eq(Task.IDLE)]
+        m.d.sync += [clock.eq(clock + 1), tasks[PICK].eq(Task.IDLE)]
         with m.Switch(clock):
             for before, (task, _) in enumerate(steps[1:]):
                 with m.Case(before):
-                    m.d.sync += tasks[0].eq(task)
+                    m.d.sync += tasks[PICK].eq(task)
         m.d.sync += self.threshold.eq(params.spread_margin)
         with m.Switch(clock):
-            for before, (task, threshold) in enumerate(steps, _WRITE_STAGE - 1):
+            for before, (task, threshold) in enumerate(steps, COMPARE - 1):
                 if task in MEASURE_TASKS:
                     with m.Case(before):
                         m.d.sync += self.threshold.eq(threshold)
         with m.If(clock == params.samples):
             m.d.sync += self.takes_word.eq(0)
-        with m.If(self.at(_WRITE_STAGE, Task.FOLLOW)):
+        with m.If(self.at(COMPARE, Task.FOLLOW)):
             m.d.sync += [clock.eq(0), self.takes_word.eq(1), age.eq(age + self.warm)]
         return m

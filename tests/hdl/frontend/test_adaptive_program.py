@@ -6,7 +6,7 @@ from eventsim.params.measures import MEASURES, Thresholds
 from hdl.frontend.adaptive.assembler import Assembler
 from hdl.frontend.adaptive.front_end import LATENCY
 from hdl.frontend.adaptive.program import assemble
-from hdl.frontend.adaptive.words import Record
+from hdl.frontend.adaptive.words import NamedWords
 from hdl.layers.families import memory_accesses
 from sim_tb.checks.cases.randomizer import Randomizer
 
@@ -35,7 +35,7 @@ def test_the_parameters_know_what_the_program_costs(params):
 
 def test_a_rule_cannot_read_what_none_has_assigned():
     with pytest.raises(AttributeError, match="reads width, which no rule has assigned"):
-        _ = Record(Assembler()).width
+        _ = NamedWords(Assembler()).width
 
 
 def test_a_rule_cannot_branch_on_data():

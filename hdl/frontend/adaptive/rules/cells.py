@@ -1,4 +1,4 @@
-"""Every cell's level, in order. `Levels` shifts what it is given, and clips it."""
+"""Every cell's level, in order. The front end shifts what it is given, and clips it."""
 
 from eventsim.params.families import SHAPE_POINTS
 from hdl.frontend.adaptive.expressions import as_expression
