@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Shape, Signal, Value, unsigned
+from amaranth.hdl import ShapeLike, ValueLike
 from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.utils import ceil_log2
@@ -22,25 +22,25 @@ def index_of(count: int) -> Shape:
     return unsigned(max(ceil_log2(count), 1))
 
 
-def events(shape: Any) -> wiring.Signature:
+def events(shape: ShapeLike) -> wiring.Signature:
     """A stream that cannot be stalled, and so has no `ready`."""
     return wiring.Signature({"payload": wiring.Out(shape), "valid": wiring.Out(1)})
 
 
-def state_memory(shape: Any, depth: int, *, transparent: bool = False) -> Memory:
+def state_memory(shape: ShapeLike, depth: int, *, transparent: bool = False) -> Memory:
     """Block RAM that holds nothing of use until it is written."""
     attributes = NO_INIT | IN_BLOCK_RAM | ({} if transparent else NO_BYPASS)
     return Memory(shape=shape, depth=max(depth, 2), init=[], attrs=attributes)
 
 
-def named(m: Module, value: Any, name: str) -> Signal:
+def named(m: Module, value: Value, name: str) -> Signal:
     """`value` on a wire of its own. Amaranth writes a bare expression out again at each use."""
     wire = Signal(value.shape(), name=name)
     m.d.comb += wire.eq(value)
     return wire
 
 
-def delayed(m: Module, value: Any, name: str, clocks: int = 1) -> Any:
+def delayed(m: Module, value: ValueLike, name: str, clocks: int = 1) -> ValueLike:
     """`value` as it was `clocks` ago. Reset does not clear it: use `delayed_flag` for validity."""
     for age in range(1, clocks + 1):
         later = Signal.like(value, name=f"{name}_{age}", reset_less=True)
@@ -49,14 +49,14 @@ def delayed(m: Module, value: Any, name: str, clocks: int = 1) -> Any:
     return value
 
 
-def delayed_flag(m: Module, flag: Any, name: str, clocks: int) -> Signal:
+def delayed_flag(m: Module, flag: Value, name: str, clocks: int) -> Signal:
     """Bit k is `flag` as it was k + 1 clocks ago."""
     history = Signal(clocks, name=name)
     m.d.sync += history.eq(history << 1 | flag)
     return history
 
 
-def table(m: Module, values: Sequence[int], index: Any, name: str) -> Any:
+def table(m: Module, values: Sequence[int], index: Value, name: str) -> Value:
     """`values[index]` a clock later. An index past the end takes the last entry."""
     if len(set(values)) == 1:
         return Const(values[0])
@@ -69,7 +69,7 @@ def table(m: Module, values: Sequence[int], index: Any, name: str) -> Any:
     return port.data
 
 
-def lookup(m: Module, values: Sequence[int], index: Any, name: str) -> Any:
+def lookup(m: Module, values: Sequence[int], index: Value, name: str) -> Value:
     """`values[index]` at once, from gates. An index past the end takes the first entry."""
     places = defaultdict(list)
     for place, value in enumerate(values):
@@ -85,21 +85,21 @@ def lookup(m: Module, values: Sequence[int], index: Any, name: str) -> Any:
     return result
 
 
-def quotient(m: Module, value: Any, divisor: int, limit: int, name: str, *, by: int = 1) -> Any:
+def quotient(m: Module, value: Value, divisor: int, limit: int, name: str, *, by: int = 1) -> Value:
     """`value // divisor * by` for values below `limit`, as a table rather than a divider."""
     if divisor < limit and divisor.bit_count() == 1:
         return times(value.shift_right(ceil_log2(divisor)), by)
     return lookup(m, [number // divisor * by for number in range(limit)], value, name)
 
 
-def remainder(m: Module, value: Any, divisor: int, limit: int, name: str) -> Any:
+def remainder(m: Module, value: Value, divisor: int, limit: int, name: str) -> Value:
     """`value % divisor`, likewise."""
     if limit <= divisor or divisor.bit_count() == 1:
         return value[: ceil_log2(divisor)]
     return lookup(m, [number % divisor for number in range(limit)], value, name)
 
 
-def times(value: Any, constant: int) -> Any:
+def times(value: Value, constant: int) -> Value:
     """`value * constant` from shifts and adds, which spares the few DSP blocks."""
     first, *rest = [
         value.shift_left(bit) for bit in range(constant.bit_length()) if constant >> bit & 1
@@ -107,7 +107,7 @@ def times(value: Any, constant: int) -> Any:
     return sum(rest, first)
 
 
-def below(value: Any, limit: int) -> Any:
+def below(value: Value, limit: int) -> Value:
     """`value < limit` from gates. Yosys would spend a carry chain on it, however plain."""
     if value.shape().signed:
         sign = 1 << (len(value) - 1)
@@ -119,7 +119,7 @@ def below(value: Any, limit: int) -> Any:
     return Cat(value[bit:] == (limit >> bit) - 1 for bit in ones).any()
 
 
-def clamped(value: Any, bits: int) -> Any:
+def clamped(value: ValueLike, bits: int) -> Value:
     """`value` brought into the range of an unsigned number of `bits`."""
     value = Value.cast(value)
     magnitude = value[:-1] if value.shape().signed else value
@@ -128,7 +128,7 @@ def clamped(value: Any, bits: int) -> Any:
     return Mux(value[-1], 0, magnitude) if value.shape().signed else magnitude
 
 
-def signed_sum(base: Any, change: Any, subtract: Any) -> Any:
+def signed_sum(base: Value, change: Value, subtract: Value) -> Value:
     """`base - change` or `base + change` of unsigned numbers, from a single adder."""
     bits = max(len(base), len(change)) + 2
     inverted = change ^ subtract.replicate(bits)

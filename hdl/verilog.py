@@ -4,10 +4,9 @@ import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from amaranth.back import rtlil, verilog
-from amaranth.hdl import Fragment, Value, _ir
+from amaranth.hdl import Fragment, Value, _ir, _nir
 from amaranth.lib import wiring
 
 from eventsim.errors import EventsimError
@@ -16,7 +15,7 @@ from eventsim.errors import EventsimError
 NO_INIT = {"no_init": 1}
 
 #: Gives the last touches to the Verilog of an Amaranth netlist, its lint waivers included.
-Finish = Callable[[str, Any], str]
+Finish = Callable[[str, _nir.Netlist], str]
 
 # Yosys leaves operands to Verilog's own extension rules, writes an if-chain as overlapping
 # `casez` items after a default assignment, and may drive one slice of a vector from another.
@@ -58,7 +57,7 @@ def ports_of(component: wiring.Component) -> dict[str, tuple[Value, _ir.PortDire
     }
 
 
-def rtlil_of(netlist: Any) -> str:
+def rtlil_of(netlist: _nir.Netlist) -> str:
     design, empty = rtlil.Design(emit_src=False), rtlil.EmptyModuleChecker(netlist)
     for index, module in enumerate(netlist.modules):
         if not empty.is_empty(index):
@@ -68,7 +67,7 @@ def rtlil_of(netlist: Any) -> str:
     return str(design)
 
 
-def tidied(text: str, netlist: Any, finish: Finish | None = None) -> str:
+def tidied(text: str, netlist: _nir.Netlist, finish: Finish | None = None) -> str:
     """What Yosys wrote for `netlist`, made fit for other tools."""
     (name,) = netlist.modules[0].name
     if f"module \\{name} " in text:

@@ -1,7 +1,5 @@
 """The monitor behind AXI ports, named so that vendors' tools recognise the interfaces."""
 
-from typing import Any
-
 from amaranth import Cat, ClockDomain, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
@@ -13,6 +11,7 @@ from eventsim.params.network import Parameters
 from hdl.chip.monitor import Monitor
 from hdl.parts import clamped
 from hdl.registers.definition import ADDRESS_BITS, LABEL_BITS, WORD_BITS, has_families
+from hdl.targets import Platform
 
 _WORD_BYTES = WORD_BITS // 8
 _BYTE_BITS = exact_log2(_WORD_BYTES)
@@ -20,7 +19,7 @@ _USER_BITS = 8
 _OKAY, _SLVERR = 0b00, 0b10
 
 
-def _channel(prefix: str, flow: Any, **payload: int) -> dict[str, Any]:
+def _channel(prefix: str, flow: wiring.Flow, **payload: int) -> dict[str, wiring.Member]:
     members = {name: flow(bits) for name, bits in payload.items()}
     members |= {"valid": flow(1), "ready": flow(1).flip()}
     return {prefix + name: member for name, member in members.items()}
@@ -63,7 +62,7 @@ class AxiChip(wiring.Component):
         family = {"m_axis_result_tuser": Out(_USER_BITS)} if has_families(params) else {}
         super().__init__(_PORTS | family)
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         m.domains.sync = domain = ClockDomain(local=True)
         m.submodules.monitor = monitor = Monitor(self._params, self._weights, real_time=True)
@@ -87,7 +86,7 @@ class AxiChip(wiring.Component):
         self._serve(m, monitor.bus)
         return m
 
-    def _serve(self, m: Module, bus: Any) -> None:
+    def _serve(self, m: Module, bus: wiring.PureInterface) -> None:
         """AXI holds address and data until they are taken, so they are taken only when done."""
         failed = Signal()
         offers_write = self.s_axil_awvalid & self.s_axil_wvalid

@@ -1,7 +1,5 @@
 """Frames on a stream of bytes: flags, escapes and checksums."""
 
-from typing import Any
-
 from amaranth import Module, Mux, ResetInserter, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
@@ -9,6 +7,7 @@ from amaranth.lib.wiring import In, Out
 from hdl.chip.line import RECEIVED
 from hdl.chip.protocol import CRC, ESCAPE, FLAG, FLIP, MAX_REQUEST_WORDS, REQUEST_WORD_BITS
 from hdl.parts import delayed, events, state_memory
+from hdl.targets import Platform
 
 #: While a request is `waiting`, `fetch` brings its next `word` a clock later, and `release` makes
 #: room for another. `exhausted` says that the word is the checksum.
@@ -42,7 +41,7 @@ class FrameReceiver(wiring.Component):
     bad_frame: Out(1)
     overrun: Out(1)
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         request, received = self.request, self.bytes.payload
         arrives = delayed(m, self.bytes.valid, "arrives")
@@ -111,7 +110,7 @@ class FrameSender(wiring.Component):
     reply: In(REPLY)
     bytes: Out(stream.Signature(8))
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         byte, held, escaped, opening = Signal(8, reset_less=True), Signal(), Signal(), Signal()
         crc = CRC(data_width=8).create()

@@ -1,13 +1,12 @@
 """Bytes on a serial line: eight data bits, no parity and one stop bit."""
 
-from typing import Any
-
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.cdc import FFSynchronizer
 from amaranth.lib.wiring import In, Out
 
 from hdl.parts import events
+from hdl.targets import Platform
 
 #: A byte is `broken` if its stop bit is low.
 RECEIVED = data.StructLayout({"byte": 8, "broken": 1})
@@ -31,7 +30,7 @@ class LineReceiver(wiring.Component):
             {"divisor": In(divisor_bits), "rx": In(1, init=1), "bytes": Out(events(RECEIVED))}
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         level, before = Signal(), Signal()
         m.submodules.synchronizer = FFSynchronizer(self.rx, level, init=1)
@@ -69,7 +68,7 @@ class LineSender(wiring.Component):
             {"divisor": In(divisor_bits), "bytes": In(stream.Signature(8)), "tx": Out(1, init=1)}
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         timer, bit_ends = Signal.like(self.divisor, init=2), Signal()
         m.d.sync += [bit_ends.eq(timer == 2), timer.eq(Mux(bit_ends, self.divisor, timer - 1))]

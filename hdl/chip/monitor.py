@@ -1,7 +1,5 @@
 """The beat finder and the core: raw samples go in, and classified beats come out."""
 
-from typing import Any
-
 from amaranth import Module, ResetInserter, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
@@ -15,6 +13,7 @@ from hdl.detector.segmenter import POSITION_BITS
 from hdl.registers.bank import BUS, layout_of
 from hdl.registers.definition import FAMILY, LABEL_BITS, has_families
 from hdl.sleep import only_while
+from hdl.targets import Platform
 
 #: `peak` counts samples from reset or from the restart command.
 #: `family` is 0 if the network learns none.
@@ -52,7 +51,7 @@ class Monitor(wiring.Component):
         self._params, self._weights, self._real_time = params, weights, real_time
         super().__init__()
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         m.submodules.core = core = Core(
             self._params, self._weights, can_bypass=False, real_time=self._real_time

@@ -1,9 +1,7 @@
 """Carries out the host's requests, and answers every frame."""
 
-from typing import Any
-
 from amaranth import Array, Cat, Module, Signal, Value
-from amaranth.lib import stream, wiring
+from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from hdl.chip.frames import REPLY, REQUEST
@@ -12,6 +10,7 @@ from hdl.chip.protocol import HEADER, STATE, Operation
 from hdl.detector.ring import SAMPLE
 from hdl.registers.bank import BUS
 from hdl.registers.definition import ADDRESS_BITS, LABEL_BITS, REGION_BITS
+from hdl.targets import Platform
 
 _ARGUMENT_BITS = {
     Operation.SAMPLES: 0,
@@ -52,7 +51,7 @@ class Server(wiring.Component):
     blocked: In(1)
     settled: In(1)
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         request, reply, bus = self.request, self.reply, self.bus
         state, header = self._state(m), HEADER(request.word)
@@ -145,7 +144,7 @@ class Server(wiring.Component):
             m.d.sync += owes_state.eq(1)
         return m
 
-    def _state(self, m: Module) -> Any:
+    def _state(self, m: Module) -> data.View:
         state = Signal(STATE)
         m.d.comb += [
             state.has_result.eq(self.results.valid),
@@ -164,5 +163,5 @@ class Server(wiring.Component):
         return state
 
 
-def _is_valid(header: Any, operation: Operation) -> Value:
+def _is_valid(header: data.View, operation: Operation) -> Value:
     return (header.operation == operation) & ~header.argument[_ARGUMENT_BITS[operation] :].any()

@@ -1,7 +1,5 @@
 """The monitor behind a serial line."""
 
-from typing import Any
-
 from amaranth import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
@@ -12,6 +10,7 @@ from hdl.chip.frames import FrameReceiver, FrameSender
 from hdl.chip.line import LineReceiver, LineSender
 from hdl.chip.monitor import Monitor
 from hdl.chip.server import Server
+from hdl.targets import Platform
 
 DIVISOR_BITS = 16
 
@@ -34,7 +33,7 @@ class UartChip(wiring.Component):
         self._params, self._weights = params, weights
         super().__init__({"divisor": In(divisor_bits), "rx": In(1, init=1), "tx": Out(1, init=1)})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         m.submodules.line_in = line_in = LineReceiver(len(self.divisor))
         m.submodules.frames_in = frames_in = FrameReceiver()

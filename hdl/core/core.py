@@ -1,8 +1,6 @@
 """The classifier: a beat's samples go in, and its class comes out."""
 
-from typing import Any
-
-from amaranth import Const, Module, Mux, ResetInserter, Signal, signed
+from amaranth import Const, Module, Mux, ResetInserter, Signal, Value, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -17,6 +15,7 @@ from hdl.layers.trace import TRACE, WHOLE_TRACE
 from hdl.registers.bank import BUS, RegisterBank, layout_of
 from hdl.registers.definition import FAMILY, LABEL_BITS, WORD_BITS, family_blocks, has_families
 from hdl.sleep import only_while
+from hdl.targets import Platform
 
 
 class Core(wiring.Component):
@@ -69,7 +68,7 @@ class Core(wiring.Component):
             members |= {"loses_sample": In(1), "has_samples": In(1)}
         super().__init__(members)
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         m.submodules.registers = bank = RegisterBank(
             self._params, self._counter_bits, can_bypass=self._can_bypass
@@ -106,7 +105,7 @@ class Core(wiring.Component):
         self._sequence(m, bank, network, words_left, wiping)
         return m
 
-    def _show_trace(self, m: Module, trace: Any) -> None:
+    def _show_trace(self, m: Module, trace: wiring.PureInterface) -> None:
         for layer in trace.signature.members:
             wiring.connect(m, getattr(trace, layer), wiring.flipped(getattr(self.trace, layer)))
 
@@ -131,7 +130,12 @@ class Core(wiring.Component):
         ]
 
     def _feed(
-        self, m: Module, platform: Any, bank: RegisterBank, network: Network, front_end: Any
+        self,
+        m: Module,
+        platform: Platform,
+        bank: RegisterBank,
+        network: Network,
+        front_end: wiring.Component,
     ) -> Signal:
         """Take as many words as are asked for in the signal returned, and make levels of them."""
         words_left = Signal(range(max(self._params.cells, self._params.front_end.samples + 1) + 1))
@@ -151,7 +155,7 @@ class Core(wiring.Component):
         return words_left
 
     def _sequence(
-        self, m: Module, bank: RegisterBank, network: Network, words_left: Any, wiping: Any
+        self, m: Module, bank: RegisterBank, network: Network, words_left: Signal, wiping: Value
     ) -> None:
         params, control = self._params, bank.control
         rewards, working = control.stage == Stage.REWARD, bank.increments.cycles

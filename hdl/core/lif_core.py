@@ -1,7 +1,5 @@
 """The hidden layer alone, with address-event ports, for spiking work of any kind."""
 
-from typing import Any
-
 from amaranth import Module, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
@@ -17,6 +15,7 @@ from hdl.layers.trace import TRACE, trace_spikes
 from hdl.parts import below
 from hdl.registers.bank import BUS, RegisterBank
 from hdl.registers.definition import WORD_BITS
+from hdl.targets import Platform
 
 _EVENTS = stream.Signature(data.StructLayout(EVENT_FIELDS))
 
@@ -52,7 +51,7 @@ class LifCore(wiring.Component):
         self._core, self._weights = core, weights
         super().__init__()
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         core = self._core
         m.submodules.registers = bank = RegisterBank(core, WORD_BITS, can_bypass=False)

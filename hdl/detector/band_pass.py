@@ -1,9 +1,9 @@
 """The band-pass filter, from two adders and six reads of memory a sample."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
-from amaranth import Cat, Module, Mux, Shape, Signal
+from amaranth import Cat, Module, Mux, Shape, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -17,14 +17,15 @@ from eventsim.params.detector import (
 from eventsim.params.ecg import MISSING
 from hdl.detector.ring import COUNT_BITS, RING_READER
 from hdl.parts import events, index_of, lookup, state_memory
+from hdl.targets import Platform
 
 
-def _output_shape(taps: Any) -> Shape:
+def _output_shape(taps: Sequence[int] | np.ndarray) -> Shape:
     reach = int(np.abs(taps).sum()) * -MISSING
     return Shape.cast(range(-reach, reach + 1))
 
 
-def _by_lag(taps: Any) -> dict[int, int]:
+def _by_lag(taps: Sequence[int] | np.ndarray) -> dict[int, int]:
     return {lag: int(tap) for lag, tap in enumerate(taps) if tap}
 
 
@@ -72,7 +73,7 @@ class BandPass(wiring.Component):
     ring: Out(RING_READER)
     waves: Out(events(WAVE))
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         step = Signal(range(_OFFER + 1))
         readable = Signal(range(SETTLE_SAMPLES + 1))
@@ -126,7 +127,7 @@ class BandPass(wiring.Component):
         return m
 
 
-def _plus_tap(total: Signal, value: Any, taps: dict[int, int], step: Signal) -> Any:
+def _plus_tap(total: Signal, value: Value, taps: dict[int, int], step: Signal) -> Value:
     """Adds `value` times the tap that the last step read, or else times 1, with one adder."""
     after = dict(enumerate(taps.values(), 1))
     assert {abs(tap) for tap in after.values()} <= {1, 2}

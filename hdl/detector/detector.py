@@ -1,7 +1,5 @@
 """The R-peak detector: filter and picker, and the second reading of the first lap."""
 
-from typing import Any
-
 from amaranth import Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
@@ -10,6 +8,7 @@ from eventsim.params.detector import FILTER_DELAY_SAMPLES, LEARNING_SAMPLES
 from hdl.detector.band_pass import BandPass
 from hdl.detector.picker import Picker
 from hdl.detector.ring import COUNT_BITS, RING_READER
+from hdl.targets import Platform
 
 #: The wave that the first sample completes is centred before the signal begins.
 FIRST_CENTRE = -FILTER_DELAY_SAMPLES % (1 << COUNT_BITS)
@@ -49,7 +48,7 @@ class Detector(wiring.Component):
     ring: Out(RING_READER)
     findings: Out(FINDINGS)
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         m.submodules.band_pass = band_pass = BandPass()
         m.submodules.picker = picker = Picker()

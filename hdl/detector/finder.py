@@ -1,7 +1,5 @@
 """The detector and the segmenter, around the ring that they share."""
 
-from typing import Any
-
 from amaranth import Module, Mux, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
@@ -13,6 +11,7 @@ from hdl.detector.ring import RING_SAMPLES, SAMPLE, Ring
 from hdl.detector.segmenter import POSITION_BITS, Segmenter
 from hdl.parts import below
 from hdl.sleep import awake_while
+from hdl.targets import Platform
 
 DECIMATIONS = (1, 2, 4)
 #: From one sample to the next, if `beats` never waits. The worst is the sample that ends the
@@ -47,7 +46,7 @@ class BeatFinder(wiring.Component):
         self._decimation, self._buffered = decimation, buffered
         super().__init__()
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         m.submodules.ring = ring = Ring(spare=self._buffered)
         m.submodules.detector = detector = Detector()

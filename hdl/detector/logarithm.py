@@ -1,8 +1,6 @@
 """The logarithm of a wave's size, from the place of its leading one and the bits after that."""
 
-from typing import Any
-
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal, Value
 
 from eventsim.params.detector import HEIGHT_FRACTION_BITS, OCTAVE, POLARITY_BONUS
 from hdl.detector.band_pass import WAVE
@@ -14,7 +12,7 @@ HEIGHT_BITS = ((_MAX_OCTAVES + 1) * OCTAVE + POLARITY_BONUS).bit_length()
 _COARSE_OCTAVES = 4
 
 
-def logarithm(m: Module, wave: Any) -> Any:
+def logarithm(m: Module, wave: Value) -> Value:
     """Of the ones' complement magnitude, in the same clock."""
     mantissa = Signal(HEIGHT_FRACTION_BITS + _COARSE_OCTAVES)
     coarse = Signal(range(_MAX_OCTAVES // _COARSE_OCTAVES + 1))

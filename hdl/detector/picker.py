@@ -1,7 +1,5 @@
 """Deciding which waves are beats."""
 
-from typing import Any
-
 from amaranth import Module, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
@@ -24,13 +22,14 @@ from hdl.detector.band_pass import WAVE
 from hdl.detector.logarithm import HEIGHT_BITS, logarithm
 from hdl.parts import events, named
 from hdl.sleep import awake_while
+from hdl.targets import Platform
 
 # A candidate's age is counted from here, so that a shift alone turns it into the deficit allowed.
 _AGE_ZERO = (PROMPT_DEFICIT << WAIT_SHIFT) - MIN_WAIT_SAMPLES
 
 
 def _at_least(value: Value, bound: int) -> Value:
-    """`value >= bound` for a positive constant, in gates: a carry chain takes a cell a bit."""
+    """`value >= bound` for a positive constant, in gates: a carry chain is larger."""
     result = 1
     for place, bit in enumerate(value[:-1] if value.shape().signed else value):
         result = bit & result if bound >> place & 1 else bit | result
@@ -68,7 +67,7 @@ class Picker(wiring.Component):
     found: Out(1)
     done: Out(1)
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         wave = self.waves.payload
         down = wave.value < 0

@@ -1,7 +1,5 @@
 """The ring of recent samples, which the detector and the segmenter take turns to read."""
 
-from typing import Any
-
 from amaranth import Cat, Module, Mux, Signal, signed
 from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
@@ -11,6 +9,7 @@ from amaranth.utils import exact_log2
 from eventsim.params.detector import LEARNING_SAMPLES
 from eventsim.params.ecg import MISSING, SAMPLE_BITS
 from hdl.parts import NO_BYPASS, events
+from hdl.targets import Platform
 from hdl.verilog import NO_INIT
 
 #: One lap holds the samples that the detector reads twice.
@@ -59,7 +58,7 @@ class Ring(wiring.Component):
         self._spare = spare
         super().__init__()
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         reader, arrives = self.reader, self.samples.valid
         depth = RING_SAMPLES * 3 // 2 if self._spare else RING_SAMPLES

@@ -1,8 +1,6 @@
 """Sending the samples around each peak."""
 
-from typing import Any
-
-from amaranth import Cat, Module, Mux, Signal, signed
+from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import exact_log2
@@ -12,6 +10,7 @@ from hdl.detector.detector import FINDINGS, FIRST_CENTRE
 from hdl.detector.ring import COUNT_BITS, RING_READER, SAMPLE
 from hdl.parts import below, named
 from hdl.sleep import awake_while, isolated
+from hdl.targets import Platform
 
 POSITION_BITS = 32
 assert RR_MAX == (1 << COUNT_BITS) - 1
@@ -50,7 +49,7 @@ class Segmenter(wiring.Component):
         self._decimation_bits = exact_log2(decimation)
         super().__init__()
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         ring, beats = self.ring, self.beats
         number, inside = self._follow(m)
@@ -129,7 +128,7 @@ class Segmenter(wiring.Component):
             m.d.sync += inside.eq(1)
         return number, inside
 
-    def _interval(self, m: Module, number: Signal, ends: Signal) -> Any:
+    def _interval(self, m: Module, number: Signal, ends: Signal) -> Value:
         """From the last peak to `number`. `ends` makes this peak the last."""
         findings = self.findings
         previous = Signal.like(number)

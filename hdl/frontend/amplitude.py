@@ -1,9 +1,8 @@
 """The paper's front end: remove the baseline, split the signs, and lay out the windows."""
 
 from enum import IntEnum
-from typing import Any
 
-from amaranth import EnableInserter, Module, Mux, Signal, signed
+from amaranth import Elaboratable, EnableInserter, Module, Mux, Signal, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -11,6 +10,7 @@ from eventsim.params.amplitude import Amplitude
 from eventsim.params.ecg import SAMPLE_BITS
 from hdl.parts import clamped, delayed, delayed_flag, index_of, named, state_memory
 from hdl.sleep import awake_while, read_enable
+from hdl.targets import Platform
 
 
 class _Task(IntEnum):
@@ -47,7 +47,7 @@ class AmplitudeFrontEnd(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Any:
+    def elaborate(self, platform: Platform) -> Elaboratable:
         m = Module()
         params = self._params
         m.submodules.samples = samples = state_memory(signed(SAMPLE_BITS), params.samples)
@@ -98,7 +98,9 @@ class AmplitudeFrontEnd(wiring.Component):
         awake_while(m, platform, self.beats.valid | working)
         return EnableInserter(flowing)(m)
 
-    def _walk_windows(self, m: Module, task: Any, place: Any, window: Any, position: Any) -> None:
+    def _walk_windows(
+        self, m: Module, task: Signal, place: Signal, window: Signal, position: Signal
+    ) -> None:
         params = self._params
         m.d.sync += [place.eq(place + 1), position.eq(position + 1)]
         with m.If(position == params.window_length - 1):

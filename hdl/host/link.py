@@ -3,7 +3,8 @@
 import struct
 import warnings
 from collections.abc import Sequence
-from typing import Any
+
+from amaranth.lib import data
 
 from eventsim.errors import EventsimError, EventsimWarning
 from hdl.chip.protocol import HEADER, STATE, Operation
@@ -27,7 +28,8 @@ class Link:
     def __init__(self, port: Port) -> None:
         self._port = port
         self._tag = 0
-        self.state: Any = None
+        #: None until the first reply.
+        self.state: data.Const = None
         self.faults = dict.fromkeys(_WARNINGS, 0)
 
     def ask(self, operation: Operation, argument: int = 0, body: Sequence[int] = ()) -> list[int]:
@@ -75,7 +77,7 @@ class Link:
                     return list(struct.unpack(f">{count}I", answer[1:]))
         return None
 
-    def _take_state(self, state: Any) -> None:
+    def _take_state(self, state: data.Const) -> None:
         before, self.state = state if self.state is None else self.state, state
         for name in ("bad_frames", "overruns"):
             if more := gained(before, state, name):
@@ -86,6 +88,6 @@ class Link:
         warnings.warn(_WARNINGS[fault], EventsimWarning, stacklevel=2)
 
 
-def gained(before: Any, after: Any, name: str) -> int:
+def gained(before: data.Const, after: data.Const, name: str) -> int:
     """How far one of the wrapping counts moved between two states."""
     return (after[name] - before[name]) % (1 << STATE[name].width)

@@ -1,13 +1,12 @@
 """The hardware's priority queue: for each tick, a linked list of the cells that will spike."""
 
-from typing import Any
-
 from amaranth import Module, Mux, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from hdl.parts import delayed, events, index_of, state_memory
 from hdl.sleep import read_enable
+from hdl.targets import Platform
 
 
 class Calendar(wiring.Component):
@@ -47,7 +46,7 @@ class Calendar(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         head_layout = data.StructLayout({"cell": index_of(self._cells), "used": 1})
         m.submodules.heads = heads = state_memory(head_layout, self._ticks, transparent=True)

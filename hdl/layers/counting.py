@@ -1,13 +1,12 @@
 """Counters that turn one request into a run of clocks."""
 
-from typing import Any
-
 from amaranth import Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from hdl.layers.lif import LIF_LATENCY
 from hdl.parts import delayed_flag, index_of
+from hdl.targets import Platform
 
 
 class FanOut(wiring.Component):
@@ -36,7 +35,7 @@ class FanOut(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         in_flight = delayed_flag(m, self.spike, "in_flight", LIF_LATENCY + 1)
         m.d.comb += [
@@ -71,7 +70,7 @@ class Scan(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         goes_on = self.active & (self.place != self.last)
         m.d.sync += [

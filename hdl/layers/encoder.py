@@ -1,7 +1,5 @@
 """Encoder cells: each turns its level into a spike train by booking its own next spike."""
 
-from typing import Any
-
 from amaranth import Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
@@ -12,6 +10,7 @@ from hdl.layers.calendar import Calendar
 from hdl.layers.waits import PoissonWaits, RegularWaits
 from hdl.parts import below, delayed, delayed_flag, events, index_of
 from hdl.sleep import awake_while
+from hdl.targets import Platform
 
 
 class Encoder(wiring.Component):
@@ -51,7 +50,7 @@ class Encoder(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         params = self._params
         m.submodules.calendar = calendar = Calendar(

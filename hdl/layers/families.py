@@ -1,10 +1,9 @@
 """The family layer: LIF neurons that compete for a beat, and learn its shape by STDP."""
 
 from enum import IntEnum
-from typing import Any
 
 import numpy as np
-from amaranth import Cat, Module, Mux, Signal, signed
+from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -19,6 +18,7 @@ from hdl.parts import below, delayed_flag, events, index_of, named, times
 from hdl.registers.bank import HOST_PORT
 from hdl.registers.counters import INCREMENTS
 from hdl.sleep import awake_while
+from hdl.targets import Platform
 
 _FRACTION_BITS, _WEIGHT_BITS = FAMILY_NEURON.fraction_bits, FAMILY_NEURON.weight_bits
 _POINT = range(-LAST_TICK, LAST_TICK + 1)
@@ -71,7 +71,7 @@ def memory_accesses(neurons: int) -> int:
     return 3 * events + neurons + learning + LATENCY_CELLS
 
 
-def timing_step(weight: Any, lead: Any, shift: Any) -> Any:
+def timing_step(weight: Value, lead: Value, shift: Value) -> Value:
     """Δw = (t_post − t_pre − w)/2^shift. An input that did not spike has a lead of 0."""
     return (lead.shift_left(_FRACTION_BITS) - weight) >> shift
 
@@ -115,7 +115,7 @@ class FamilyLayer(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         neurons, slots = self._neurons, _slots(self._neurons)
         m.submodules.scan = scan = Scan(max(slots.values()))
@@ -194,7 +194,9 @@ class FamilyLayer(wiring.Component):
         awake_while(m, platform, called | scan.active, linger=LIF_LATENCY)
         return m
 
-    def _compete(self, m: Module, touched: Any, probes: Any, efficacies: Any) -> Any:
+    def _compete(
+        self, m: Module, touched: wiring.PureInterface, probes: Value, efficacies: Value
+    ) -> Value:
         """A neuron rests lower the greater the sum of its `efficacies`. Says when to read that."""
         m.submodules.ranking = ranking = Ranking(self._neurons, _POTENTIAL.width)
         probed = delayed_flag(m, probes, "probed", LIF_LATENCY)
@@ -215,8 +217,13 @@ class FamilyLayer(wiring.Component):
         return probed[-2]
 
     def _learn(
-        self, m: Module, weights: WeightMemory, doing: dict[Command, Any], slot: Any, lead: Any
-    ) -> Any:
+        self,
+        m: Module,
+        weights: WeightMemory,
+        doing: dict[Command, Signal],
+        slot: Value,
+        lead: Value,
+    ) -> Value:
         """Says when to read a weight."""
         learning, settles = (doing[kind] & self.learns for kind in (Command.LEARN, Command.SETTLE))
         reads = named(m, learning & slot.matches(0, 2), "reads")
@@ -239,7 +246,7 @@ class FamilyLayer(wiring.Component):
         ]
         return reads
 
-    def _recall(self, m: Module, recalling: Any, slot: Any, efficacy: Any) -> Any:
+    def _recall(self, m: Module, recalling: Value, slot: Value, efficacy: Value) -> Value:
         """The positive cell's efficacy less the negative cell's. Says when to read one."""
         with m.If(recalling & (slot == 1)):
             m.d.sync += self.learnt_point.eq(efficacy)

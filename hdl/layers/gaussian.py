@@ -1,9 +1,7 @@
 """The Gaussian layer: one integrate-and-fire neuron a cell, which scales its rate by a gain."""
 
-from typing import Any
-
 import numpy as np
-from amaranth import Module, Mux, Signal
+from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -24,17 +22,18 @@ from hdl.parts import (
 )
 from hdl.registers.bank import HOST_PORT
 from hdl.sleep import awake_while, read_enable
+from hdl.targets import Platform
 
 _NEURON = data.StructLayout({"gain": GAIN_FRACTION, "charge": GAIN_FRACTION})
 
 
-def gaussian_gain(beta_times_bell: Any) -> Any:
+def gaussian_gain(beta_times_bell: Value) -> Value:
     """g = β·N(i; μ, σ), below 1."""
     gain = beta_times_bell.shift_right(BETA_FRACTION + BELL_FRACTION - GAIN_FRACTION)
     return clamped(gain, GAIN_FRACTION)
 
 
-def trained_beta(m: Module, beta: Any, rule: Gaussian, spiked: Any) -> Any:
+def trained_beta(m: Module, beta: Value, rule: Gaussian, spiked: Value) -> Value:
     """Δβ = α(1 − R/R_target), paid as α once a beat and −α/R_target for each spike."""
     return clamped(named(m, beta + Mux(spiked, -rule.fall, rule.rise), "unbounded"), BETA_BITS)
 
@@ -76,7 +75,7 @@ class GaussianLayer(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         m.submodules.neurons = neurons = state_memory(_NEURON, self._cells)
         m.submodules.beta = beta = WeightMemory(BETA_BITS, self._beta, transparent=True)

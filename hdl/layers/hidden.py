@@ -1,7 +1,5 @@
 """The hidden layer: LIF neurons with STDP, and their inhibitory partners."""
 
-from typing import Any
-
 import numpy as np
 from amaranth import Module, Mux
 from amaranth.lib import stream, wiring
@@ -18,6 +16,7 @@ from hdl.layers.weights import WeightMemory
 from hdl.parts import delayed, events, index_of, times
 from hdl.registers.bank import HOST_PORT
 from hdl.sleep import awake_while, only_while, read_enable
+from hdl.targets import Platform
 
 
 class HiddenLayer(wiring.Component):
@@ -60,7 +59,7 @@ class HiddenLayer(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         core, hidden = self._core, self._core.hidden
         places = max(core.all_inputs, core.all_neurons)

@@ -1,9 +1,8 @@
 """Leaky integrate-and-fire neurons that share one pipeline, and are touched only by events."""
 
-from typing import Any
-
-from amaranth import Module, Mux, Signal
+from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
+from amaranth.lib.memory import ReadPort
 from amaranth.lib.wiring import In, Out
 
 from eventsim.params import tables
@@ -11,6 +10,7 @@ from eventsim.params.layers import Neuron
 from hdl.layers.decay import decayed
 from hdl.parts import below, delayed, delayed_flag, events, index_of, named, state_memory, table
 from hdl.sleep import awake_while
+from hdl.targets import Platform
 
 #: Clocks from an event to its entry in `touched`, and the least between two for one neuron.
 LIF_LATENCY = 4
@@ -60,7 +60,7 @@ class LifArray(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         layout = {"potential": self._potential, "tick": self.tick.shape(), "fired": 1}
         m.submodules.states = states = state_memory(data.StructLayout(layout), self._count)
@@ -94,7 +94,9 @@ class LifArray(wiring.Component):
         awake_while(m, platform, working | self.clear.valid)
         return m
 
-    def _brought_up_to_date(self, m: Module, read: Any, in_flight: Any) -> tuple[Any, Any]:
+    def _brought_up_to_date(
+        self, m: Module, read: ReadPort, in_flight: Value
+    ) -> tuple[Value, Value]:
         """Three clocks after an event: potential·e^(−Δt/τ), and whether it fired in this tick."""
         state, neuron = read.data, self.synapse.payload.neuron
         fired = named(m, state.fired & (state.tick == self.tick), "has_fired")
@@ -108,14 +110,14 @@ class LifArray(wiring.Component):
         leaked = decayed(m, delayed(m, state.potential, "stale"), factor)
         return leaked, delayed(m, fired, "fired", 2)
 
-    def _change(self, m: Module) -> Any:
+    def _change(self, m: Module) -> Value:
         efficacy = delayed(m, self.weight[self._neuron.fraction_bits :], "efficacy")
         if self._strength_shift is None:
             return efficacy
         inhibits = delayed(m, self.synapse.payload.inhibits, "inhibits", 2)
         return Mux(inhibits, -efficacy.shift_left(self._strength_shift), efficacy)
 
-    def _settled(self, total: Any, fired: Any) -> Any:
+    def _settled(self, total: Value, fired: Value) -> Value:
         """The potential after any reset, between its floor and the threshold."""
         threshold = self._neuron.threshold
         if self._neuron.reset == "rest":

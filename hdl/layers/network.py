@@ -1,9 +1,7 @@
 """The spiking layers, joined by their queues."""
 
-from typing import Any
-
-from amaranth import Module
-from amaranth.lib import wiring
+from amaranth import Module, Value
+from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from eventsim.model.weights import Weights
@@ -21,6 +19,7 @@ from hdl.registers.bank import HOST_PORT, layout_of
 from hdl.registers.counters import INCREMENTS
 from hdl.registers.definition import CONTROL, LABEL_BITS
 from hdl.sleep import awake_while
+from hdl.targets import Platform
 
 
 class Network(wiring.Component):
@@ -68,7 +67,7 @@ class Network(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         params, control = self._params, self.control
         m.submodules.stepper = stepper = Stepper(params.ticks)
@@ -135,11 +134,11 @@ class Network(wiring.Component):
         m.submodules.to_output = _queue(
             m, inputs, output.inputs, params.output_inputs, stepper.step
         )
-        for layer, (tick, stream) in spikes.items():
-            trace_spikes(m, self.trace, layer, tick, stream)
+        for layer, (tick, port) in spikes.items():
+            trace_spikes(m, self.trace, layer, tick, port)
         m.d.comb += [
             stepper.busy.eq(busy),
-            self.increments.spikes.eq(sum(stream.valid for _, stream in spikes.values())),
+            self.increments.spikes.eq(sum(port.valid for _, port in spikes.values())),
             self.increments.synaptic_events.eq(synaptic_events),
             self.increments.weight_updates.eq(weight_update),
             self.increments.beats.eq(stepper.ends),
@@ -150,7 +149,9 @@ class Network(wiring.Component):
         return m
 
 
-def _queue(m: Module, source: Any, sink: Any, neurons: int, step: Any) -> SpikeQueue:
+def _queue(
+    m: Module, source: wiring.PureInterface, sink: stream.Interface, neurons: int, step: Value
+) -> SpikeQueue:
     """A neuron spikes at most once a tick, so a queue of one place each never refuses a spike."""
     queue = SpikeQueue(source.payload.shape(), neurons)
     wiring.connect(m, queue.drain, sink)

@@ -1,9 +1,8 @@
 """The output layer: one LIF neuron a class, and what R-STDP needs to remember of a beat."""
 
-from typing import Any
-
 import numpy as np
-from amaranth import Module, Mux, Signal
+from amaranth import Module, Mux, Signal, Value
+from amaranth.hdl import ValueLike
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -17,6 +16,7 @@ from hdl.parts import below, delayed, delayed_flag, events, index_of, state_memo
 from hdl.registers.bank import HOST_PORT
 from hdl.registers.definition import LABEL_BITS
 from hdl.sleep import awake_while, read_enable
+from hdl.targets import Platform
 
 
 class OutputLayer(wiring.Component):
@@ -65,7 +65,7 @@ class OutputLayer(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         output, classes = self._output, self._output.classes
         places, slots = max(self._sources, classes), max(classes, LIF_LATENCY)
@@ -138,7 +138,9 @@ class OutputLayer(wiring.Component):
         awake_while(m, platform, called | self.busy, linger=1)
         return m
 
-    def _input_history(self, m: Module, scan: Scan, source: Any, reads: Any, arrives: Any) -> Any:
+    def _input_history(
+        self, m: Module, scan: Scan, source: Value, reads: ValueLike, arrives: Value
+    ) -> data.View:
         most = self._output.max_pairings
         layout = data.StructLayout({"spikes": range(most + 1), "first_tick": self._moment})
         m.submodules.input_history = memory = state_memory(layout, self._sources)
@@ -159,7 +161,7 @@ class OutputLayer(wiring.Component):
             ]
         return so_far
 
-    def _tallies(self, m: Module, scan: Scan, neuron: Any) -> Any:
+    def _tallies(self, m: Module, scan: Scan, neuron: Value) -> data.View:
         fields = {"spikes": range(self._ticks + 1), "last_tick": self._moment}
         m.submodules.tallies = memory = state_memory(
             data.StructLayout(fields), self._output.classes
@@ -177,7 +179,9 @@ class OutputLayer(wiring.Component):
             ]
         return read.data
 
-    def _rank(self, m: Module, touched: Any, spikes: Any, deciding: Any) -> Ranking:
+    def _rank(
+        self, m: Module, touched: wiring.PureInterface, spikes: Value, deciding: Value
+    ) -> Ranking:
         """Most spikes wins; the potential, always below the threshold, only breaks ties."""
         threshold = self._output.neuron.threshold
         score_bits = index_of((self._ticks + 1) * threshold).width

@@ -1,13 +1,13 @@
 """The queue that carries one tick's spikes from a layer to the next."""
 
-from typing import Any
-
 from amaranth import Cat, Module, Mux, Signal
+from amaranth.hdl import ShapeLike
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from hdl.parts import index_of, state_memory
 from hdl.sleep import awake_while, read_enable
+from hdl.targets import Platform
 
 
 class SpikeQueue(wiring.Component):
@@ -24,7 +24,7 @@ class SpikeQueue(wiring.Component):
         pending: High from the clock after `fill` takes a spike, until the clock after `swap`.
     """
 
-    def __init__(self, shape: Any, depth: int) -> None:
+    def __init__(self, shape: ShapeLike, depth: int) -> None:
         self._shape, self._depth = shape, depth
         super().__init__(
             {
@@ -36,7 +36,7 @@ class SpikeQueue(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         place_bits = index_of(self._depth).width
         m.submodules.banks = banks = state_memory(self._shape, 2 << place_bits)

@@ -1,12 +1,11 @@
 """The choice of a winner from neurons' scores."""
 
-from typing import Any
-
 from amaranth import Module, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from hdl.parts import below, events, index_of, named
+from hdl.targets import Platform
 
 
 class Ranking(wiring.Component):
@@ -36,7 +35,7 @@ class Ranking(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         entry = self.entries.payload
         best = Signal(self._entry)

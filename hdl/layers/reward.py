@@ -1,8 +1,6 @@
 """R-STDP: which output neurons a label teaches, and how their synapses change."""
 
-from typing import Any
-
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -12,6 +10,7 @@ from eventsim.params.layers import Output
 from hdl.parts import below, clamped, delayed, events, index_of, named, signed_sum, table
 from hdl.registers.definition import LABEL_BITS
 from hdl.sleep import awake_while
+from hdl.targets import Platform
 
 SLOWDOWNS = data.StructLayout(
     {"reward": range(MAX_SLOWDOWN + 1), "punish": range(MAX_SLOWDOWN + 1)}
@@ -65,7 +64,7 @@ class Teacher(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         output = self._output
         rewarding = Signal()
@@ -110,7 +109,7 @@ class Teacher(wiring.Component):
         awake_while(m, platform, self.label.valid | self.busy)
         return m
 
-    def _reinforced(self, m: Module, rewarded: Any) -> Any:
+    def _reinforced(self, m: Module, rewarded: Value) -> Value:
         """Δψ = a·ψ(ψ_max − ψ) for each pairing, with a one of the four rates."""
         neuron = self._output.neuron
         steps = [step for pair in tables.reward_steps(self._output) for row in pair for step in row]

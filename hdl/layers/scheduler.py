@@ -1,9 +1,8 @@
 """The order of the hidden layer's work in a tick, one synapse a clock."""
 
 from enum import IntEnum
-from typing import Any
 
-from amaranth import Module, Mux, Signal
+from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -12,6 +11,7 @@ from hdl.layers.counting import FanOut
 from hdl.layers.lif import LIF_LATENCY
 from hdl.layers.queue import SpikeQueue
 from hdl.parts import below, events, index_of, lookup, quotient, remainder
+from hdl.targets import Platform
 
 
 class Action(data.Struct):
@@ -101,7 +101,7 @@ class Scheduler(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         core, size = self._core, self._core.hidden.neurons
         m.submodules.fired = queue = SpikeQueue(_queued_layout(core), core.all_neurons)
@@ -148,11 +148,13 @@ class Scheduler(wiring.Component):
             self.synapse.neuron.eq(first + slot),
         ]
 
-    def _follow_up(self, m: Module, fan_out: FanOut, current: Signal, fired: Any) -> None:
+    def _follow_up(
+        self, m: Module, fan_out: FanOut, current: Signal, fired: stream.Interface
+    ) -> None:
         core, size = self._core, self._core.hidden.neurons
         window, own, slot = fired.payload.window, fired.payload.own, fan_out.slot
 
-        def by_window(start: int, step: int, name: str) -> Any:
+        def by_window(start: int, step: int, name: str) -> Value:
             return lookup(m, range(start, start + step * core.windows, step), window, name)
 
         first = by_window(0, size, "first_neighbour")

@@ -1,8 +1,6 @@
 """STDP and inhibitory plasticity: the spike history, and one pipeline for all their rules."""
 
-from typing import Any
-
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -25,6 +23,7 @@ from hdl.parts import (
     table,
 )
 from hdl.sleep import awake_while, read_enable
+from hdl.targets import Platform
 
 #: Clocks from an action to its `update`.
 STDP_LATENCY = 3
@@ -79,7 +78,7 @@ class Plasticity(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         bumps = delayed_flag(m, self.action.bump, "bumps", STDP_LATENCY)[-1]
         pre, post = self._input_history(m, platform, bumps), self._neuron_history(m, platform)
@@ -100,7 +99,7 @@ class Plasticity(wiring.Component):
         awake_while(m, platform, self.learn)
         return m
 
-    def _apply_rule(self, m: Module, action: Any, elapsed: Any, trace: Any) -> None:
+    def _apply_rule(self, m: Module, action: Action, elapsed: Value, trace: Value) -> None:
         hidden = self._core.hidden
         a_plus = tables.in_weight_units(hidden.stdp.a_plus, hidden.neuron)
         b_plus = tables.in_weight_units(hidden.inhibition.b_plus, hidden.neuron)
@@ -126,7 +125,7 @@ class Plasticity(wiring.Component):
         unbounded = named(m, signed_sum(base, change, lowers), "unbounded")
         m.d.comb += self.update.payload.eq(clamped(unbounded, self._bits))
 
-    def _input_history(self, m: Module, platform: Any, bumps: Any) -> Any:
+    def _input_history(self, m: Module, platform: Platform, bumps: Value) -> data.View:
         layout = data.StructLayout({"trace": self._bits, "tick": self.tick.shape(), "spiked": 1})
         m.submodules.inputs = memory = state_memory(layout, self._core.all_inputs)
         read, write = memory.read_port(), memory.write_port()
@@ -148,7 +147,7 @@ class Plasticity(wiring.Component):
             ]
         return read.data
 
-    def _neuron_history(self, m: Module, platform: Any) -> Any:
+    def _neuron_history(self, m: Module, platform: Platform) -> data.View:
         core = self._core
         layout = data.StructLayout({"tick": self.tick.shape(), "spiked": 1, "inhibits": 1})
         m.submodules.neurons = memory = state_memory(layout, core.all_neurons)

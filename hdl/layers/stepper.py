@@ -1,13 +1,13 @@
 """Takes the layers through a beat in lock step, each a tick behind the one that feeds it."""
 
 from enum import IntEnum
-from typing import Any
 
 from amaranth import Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from hdl.parts import index_of
+from hdl.targets import Platform
 
 
 class _Next(IntEnum):
@@ -54,7 +54,7 @@ class Stepper(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         coming = Signal(_Next)
         m.d.sync += [pulse.eq(0) for pulse in (self.step, self.clear, self.encode, self.decide)]

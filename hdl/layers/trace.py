@@ -1,9 +1,9 @@
 """The trace port: every spike of every layer, for a testbench or a logic analyser."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from amaranth import Module
+from amaranth.hdl import ValueLike
 from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
@@ -26,7 +26,13 @@ FAMILY_TRACE = _trace_of(layer for layer in Layer if layer not in NETWORK_LAYERS
 WHOLE_TRACE = _trace_of(Layer)
 
 
-def trace_spikes(m: Module, trace: Any, layer: Layer, tick: Any, spikes: Any) -> None:
+def trace_spikes(
+    m: Module,
+    trace: wiring.PureInterface,
+    layer: Layer,
+    tick: ValueLike,
+    spikes: wiring.PureInterface,
+) -> None:
     port = getattr(trace, layer.name.lower())
     m.d.sync += port.valid.eq(spikes.valid)
     with m.If(spikes.valid):

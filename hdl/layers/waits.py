@@ -1,7 +1,5 @@
 """How long an encoder cell waits for its next spike."""
 
-from typing import Any
-
 from amaranth import Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
@@ -12,6 +10,7 @@ from eventsim.params.network import Parameters
 from hdl.layers.random import congruential, draw, xorshift
 from hdl.parts import delayed, delayed_flag, index_of, state_memory, table
 from hdl.sleep import read_enable
+from hdl.targets import Platform
 
 
 class Waits(wiring.Component):
@@ -58,7 +57,7 @@ class RegularWaits(Waits):
 
     latency = 1
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         too_long = 2 << len(self.wait)
         periods = [min(interval, too_long) for interval in self._intervals]
@@ -90,7 +89,7 @@ class PoissonWaits(Waits):
 
     latency = 5
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         m.submodules.generators = generators = state_memory(RANDOM_BITS, self._params.cells)
         read, write = generators.read_port(), generators.write_port()

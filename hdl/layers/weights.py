@@ -1,7 +1,5 @@
 """A layer's weights in block RAM, which the host may borrow between beats."""
 
-from typing import Any
-
 import numpy as np
 from amaranth import Module, Mux
 from amaranth.lib import data, wiring
@@ -11,6 +9,7 @@ from amaranth.lib.wiring import In, Out
 from hdl.parts import NO_BYPASS, events, index_of
 from hdl.registers.bank import HOST_PORT
 from hdl.sleep import read_enable
+from hdl.targets import Platform
 
 
 class WeightMemory(wiring.Component):
@@ -46,7 +45,7 @@ class WeightMemory(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         m.submodules.words = words = Memory(
             shape=self._bits,

@@ -2,7 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from amaranth import Signal
+from amaranth.hdl import _nir
 
 from hdl.package.docstrings import Docstring, docstring_at
 from hdl.package.ports import HANDSHAKES, meaning_of
@@ -16,7 +19,7 @@ class ModuleNotes(NamedTuple):
     states: dict[str, dict[int, str]]
 
 
-def notes_of(netlist: Any) -> dict[str, ModuleNotes]:
+def notes_of(netlist: _nir.Netlist) -> dict[str, ModuleNotes]:
     """By the module's name in Verilog."""
     notes = {}
     for module in netlist.modules:
@@ -34,7 +37,7 @@ def notes_of(netlist: Any) -> dict[str, ModuleNotes]:
     return notes
 
 
-def _port(netlist: Any, module: Any, origin: Docstring, name: str) -> str:
+def _port(netlist: _nir.Netlist, module: _nir.Module, origin: Docstring, name: str) -> str:
     """Amaranth makes a port of any wire that crosses a module's edge, so not all are declared."""
     nets, flow = module.ports[name]
     if name in ("clk", "rst"):
@@ -57,14 +60,14 @@ def _port(netlist: Any, module: Any, origin: Docstring, name: str) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _path(module: Any) -> str:
+def _path(module: _nir.Module) -> str:
     return ".".join(module.name[1:]) or "the top"
 
 
-def _readers(netlist: Any, module: Any, nets: Any) -> str:
+def _readers(netlist: _nir.Netlist, module: _nir.Module, nets: _nir.Value) -> str:
     """The outermost modules that take these nets in, or else the one in which they end."""
 
-    def flows(other: Any, way: str) -> bool:
+    def flows(other: _nir.Module, way: str) -> bool:
         return any(net in other.net_flow and other.net_flow[net].value == way for net in nets)
 
     takers = [
@@ -77,7 +80,7 @@ def _readers(netlist: Any, module: Any, nets: Any) -> str:
     return ", ".join(map(_path, takers or [module]))
 
 
-def _carried(netlist: Any, module: Any, nets: Any) -> str:
+def _carried(netlist: _nir.Netlist, module: _nir.Module, nets: _nir.Value) -> str:
     """The signal that a port without a name has most of, the nearest first."""
     wanted = set(nets)
     for other in [module, *netlist.modules]:
@@ -95,13 +98,13 @@ def _carried(netlist: Any, module: Any, nets: Any) -> str:
     return "The value of an expression."
 
 
-def _fields(netlist: Any, signal: Any) -> Iterator[str]:
+def _fields(netlist: _nir.Netlist, signal: Signal) -> Iterator[str]:
     for path, field in netlist.signal_fields[signal].items():
         if len(path) == 1 and len(field.value):
             yield f"{path[0]} ({len(field.value)})" if len(field.value) > 1 else str(path[0])
 
 
-def _states(netlist: Any, module: Any) -> dict[str, dict[int, str]]:
+def _states(netlist: _nir.Netlist, module: _nir.Module) -> dict[str, dict[int, str]]:
     states = {}
     for signal, name in module.signal_names.items():
         if not re.fullmatch(r"[A-Za-z]\w*", name):
@@ -113,7 +116,7 @@ def _states(netlist: Any, module: Any) -> dict[str, dict[int, str]]:
     return states
 
 
-def _decoded(signal: Any) -> Iterator[tuple[int, str]]:
+def _decoded(signal: Signal) -> Iterator[tuple[int, str]]:
     for value in range(1 << len(signal)):
         try:
             yield value, signal.decoder(value).rpartition("/")[0]

@@ -3,7 +3,8 @@
 import re
 import textwrap
 import unicodedata
-from typing import Any
+
+from amaranth.hdl import _nir
 
 from hdl.package.notes import ModuleNotes, notes_of
 from hdl.package.statements import NAME, rewritten
@@ -30,7 +31,7 @@ WAIVERS = {
 }
 
 
-def reviewable(verilog: str, netlist: Any, header: str) -> str:
+def reviewable(verilog: str, netlist: _nir.Netlist, header: str) -> str:
     """`verilog` is what Yosys wrote for `netlist`."""
     notes = notes_of(netlist)
     modules = [

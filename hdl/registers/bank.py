@@ -1,8 +1,6 @@
 """The register map in hardware: control, counters, and the way to the weights."""
 
-from typing import Any
-
-from amaranth import Cat, Const, Module, Mux, ResetSignal, Signal
+from amaranth import Cat, Const, Module, Mux, ResetSignal, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -13,6 +11,7 @@ from hdl.parts import below, delayed_flag
 from hdl.registers import definition as regs
 from hdl.registers.counters import INCREMENTS, TURNS, Counters
 from hdl.sleep import only_while
+from hdl.targets import Platform
 
 #: The host holds `request` and the rest steady until `done`, which lasts a clock and brings
 #: `read_data` and `error`. These stay until the next access. An error is an address that holds
@@ -109,7 +108,7 @@ class RegisterBank(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         bus = self.bus
         m.submodules.counters = counters = Counters(self._counter_bits)
@@ -152,9 +151,9 @@ class RegisterBank(wiring.Component):
             m.d.sync += self.key.eq(self.key + 1)
 
         counting = names_counter & below(counter, len(regs.COUNTERS)) & ~bus.write
-        chosen: dict[str, tuple[Signal, Any]] = {}
+        chosen: dict[str, tuple[Signal, Value]] = {}
 
-        def choice(name: str, matches: Any) -> Signal:
+        def choice(name: str, matches: Value) -> Signal:
             chosen[name] = Signal(name=f"choose_{name}"), matches
             return chosen[name][0]
 
@@ -193,7 +192,7 @@ class RegisterBank(wiring.Component):
             m.d.sync += [bus.read_data.eq(answer), bus.error.eq(~is_known)]
         return m
 
-    def _count_losses(self, m: Module, clear: Any) -> Signal:
+    def _count_losses(self, m: Module, clear: Value) -> Signal:
         lost = Signal(layout_of(regs.LOST_SAMPLES).size, name="lost_samples")
         with m.If(clear):
             m.d.sync += lost.eq(0)

@@ -1,7 +1,5 @@
 """The event counters."""
 
-from typing import Any
-
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.memory import Memory
@@ -9,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 
 from hdl.parts import IN_BLOCK_RAM, NO_BYPASS, below, delayed, named
 from hdl.registers.definition import COUNTERS
-from hdl.targets import is_asic
+from hdl.targets import Platform, is_asic
 
 #: The most that a counter gains in a clock: an event from each layer that can work at once.
 _MOST_A_CLOCK = {"spikes": 4, "synaptic_events": 3}
@@ -47,7 +45,7 @@ class Counters(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         return self._in_registers() if is_asic(platform) else self._in_block_ram()
 
     def _in_registers(self) -> Module:

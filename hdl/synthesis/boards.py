@@ -3,9 +3,8 @@
 import warnings
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any
 
-from amaranth import ClockSignal, Const, Elaboratable, Instance, Module, ResetSignal
+from amaranth import ClockSignal, Const, Elaboratable, Instance, Module, ResetSignal, build
 from amaranth.lib import io
 
 from eventsim.errors import EventsimError
@@ -72,7 +71,7 @@ class Board:
     #: Pins that must be driven high, each as the platform's resource and a signal of it.
     held_high: tuple[tuple[str, str], ...] = ()
 
-    def platform(self) -> Any:
+    def platform(self) -> build.Platform:
         module, name = self.platform_name.split(".")
         return getattr(import_module(f"amaranth_boards.{module}"), name)()
 
@@ -120,7 +119,7 @@ class _Wrapper(Elaboratable):
     def __init__(self, board: Board) -> None:
         self._board = board
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: build.Platform) -> Module:
         m = Module()
         pins = platform.request("uart", dir="-")
         m.submodules.rx = rx = io.Buffer("i", pins.rx)

@@ -25,7 +25,8 @@ COMPONENTS = [
     each
     for module in pkgutil.walk_packages(hdl.__path__, "hdl.")
     for _, each in inspect.getmembers(import_module(module.name), inspect.isclass)
-    if issubclass(each, wiring.Component) and each.__module__ == module.name
+    if issubclass(each, wiring.Component)
+    and each.__module__ == module.name
     # That is Amaranth's own memory under another name.
     and not issubclass(each, Memory)
 ]

@@ -3,11 +3,12 @@
 from collections import defaultdict
 from functools import reduce
 from operator import or_
-from typing import Any
 
-from amaranth import Const, Module, Mux, Shape, Signal, Value
-from amaranth.lib.memory import Memory
+from amaranth import Const, Instance, Module, Mux, Shape, Signal, Value
+from amaranth.lib.memory import Memory, ReadPort, WritePort
 from amaranth.utils import exact_log2
+
+from hdl.targets import Platform
 
 #: A memory of up to this many words is made of flip-flops.
 MOST_REGISTER_WORDS = 8
@@ -18,7 +19,7 @@ _BANK_WORDS, _LONG_BANK_WORDS = 256, 1024
 class _Ram(Memory):
     """Stays a memory until `rams.wrap_rams`, as `EnableInserter` would not reach an instance."""
 
-    def elaborate(self, platform: Any) -> Any:
+    def elaborate(self, platform: Platform) -> Instance:
         return super().elaborate(None)
 
 
@@ -46,14 +47,14 @@ def _width(memory: Memory) -> int:
     return Shape.cast(memory.shape).width
 
 
-def _as_last_read(m: Module, reader: Any, value: Any, name: str) -> Signal:
+def _as_last_read(m: Module, reader: ReadPort, value: Value, name: str) -> Signal:
     held = Signal(len(value), name=name, reset_less=True)
     with m.If(reader.en):
         m.d.sync += held.eq(value)
     return held
 
 
-def _table(m: Module, memory: Memory, reader: Any) -> Any:
+def _table(m: Module, memory: Memory, reader: ReadPort) -> Value:
     """The clock of latency is spent on whichever is narrower, the address or the word."""
     word = Signal(_width(memory))
     holds_address = len(reader.addr) < len(word)
@@ -67,7 +68,7 @@ def _table(m: Module, memory: Memory, reader: Any) -> Any:
     return word if holds_address else _as_last_read(m, reader, word, "entry")
 
 
-def _registers(m: Module, memory: Memory, reader: Any, writer: Any) -> Any:
+def _registers(m: Module, memory: Memory, reader: ReadPort, writer: WritePort) -> Value:
     words = [
         Signal(_width(memory), name=f"word_{place}", reset_less=True)
         for place in range(memory.depth)
@@ -78,12 +79,12 @@ def _registers(m: Module, memory: Memory, reader: Any, writer: Any) -> Any:
     return _as_last_read(m, reader, _one_of(words, reader.addr), "word")
 
 
-def _one_of(words: list[Any], index: Any) -> Any:
+def _one_of(words: list[Value], index: Value) -> Value:
     """AND and OR gates leak less than multiplexers."""
     return reduce(or_, (Mux(index == place, word, 0) for place, word in enumerate(words)))
 
 
-def _banks(m: Module, memory: Memory, reader: Any, writer: Any) -> Any:
+def _banks(m: Module, memory: Memory, reader: ReadPort, writer: WritePort) -> Value:
     size = _BANK_WORDS if memory.depth <= _LONG_BANK_WORDS else _LONG_BANK_WORDS
     bits, words = exact_log2(size), []
     for number, first in enumerate(range(0, memory.depth, size)):
@@ -101,6 +102,6 @@ def _banks(m: Module, memory: Memory, reader: Any, writer: Any) -> Any:
     return _one_of(words, number)
 
 
-def _bypassed(m: Module, word: Any, reader: Any, writer: Any) -> Any:
+def _bypassed(m: Module, word: Value, reader: ReadPort, writer: WritePort) -> Value:
     collided = _as_last_read(m, reader, writer.en & (writer.addr == reader.addr), "collided")
     return Mux(collided, _as_last_read(m, reader, Value.cast(writer.data), "written"), word)

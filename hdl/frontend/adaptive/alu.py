@@ -2,7 +2,6 @@
 
 from functools import reduce
 from operator import or_
-from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
@@ -14,6 +13,7 @@ from eventsim.params.template import LOG_FRACTION
 from hdl.frontend.adaptive.instructions import WORD, Op
 from hdl.parts import events, named
 from hdl.sleep import isolated
+from hdl.targets import Platform
 
 _SHIFT_BITS = exact_log2(WORD.width)
 _NIBBLE = 4
@@ -21,7 +21,7 @@ _NIBBLE = 4
 _KEEP = {"keep": 1}
 
 
-def _logarithm(m: Module, word: Any) -> Any:
+def _logarithm(m: Module, word: Value) -> Value:
     """The place of the leading one, and then the bits that follow it.
 
     It finds the leading nibble and then the bit. Four halving steps would be twice as deep.
@@ -60,7 +60,7 @@ class Alu(wiring.Component):
     operand: In(WORD)
     result: Out(WORD)
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         accumulator, operand = self.accumulator, self.operand
 
@@ -76,7 +76,7 @@ class Alu(wiring.Component):
         right = Cat(reverses | subtracts, Mux(subtracts, ~operand, operand)).as_signed()
         total = named(m, (left + right)[1:], "total")
 
-        def any_of(name: str, values: dict[tuple[Op, ...], Any]) -> Signal:
+        def any_of(name: str, values: dict[tuple[Op, ...], Value]) -> Signal:
             picks = [Mux(is_one_of(ops[0].name.lower(), *ops), v, 0) for ops, v in values.items()]
             return _kept(m, reduce(or_, picks), name)
 
@@ -90,7 +90,7 @@ class Alu(wiring.Component):
         }
         shifts = is_one_of("shifts", Op.LOG, Op.SHIFT)
         shifted, by = (isolated(platform, word, shifts) for word in (accumulator, operand))
-        shifting: dict[tuple[Op, ...], Any] = {
+        shifting: dict[tuple[Op, ...], Value] = {
             (Op.LOG,): _logarithm(m, shifted),
             (Op.SHIFT,): shifted >> by[:_SHIFT_BITS],
         }
@@ -106,7 +106,7 @@ class Alu(wiring.Component):
         return m
 
 
-def _kept(m: Module, value: Any, name: str) -> Signal:
+def _kept(m: Module, value: Value, name: str) -> Signal:
     wire = Signal(min(len(value), WORD.width), name=name, attrs=_KEEP)
     m.d.comb += wire.eq(value)
     return wire

@@ -1,7 +1,5 @@
 """A small processor with one accumulator, one flag and one memory, which runs a fixed program."""
 
-from typing import Any
-
 from amaranth import Module, Mux, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.memory import Memory
@@ -22,6 +20,7 @@ from hdl.frontend.adaptive.instructions import (
 from hdl.parts import events, index_of, named, state_memory
 from hdl.registers.bank import HOST_PORT
 from hdl.sleep import awake_while, only_while
+from hdl.targets import Platform
 
 _MOST_TURNS = 64
 
@@ -62,7 +61,7 @@ class Engine(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         m.submodules.words = words = state_memory(WORD, self._program.words)
         read, write = words.read_port(), words.write_port()
@@ -142,7 +141,7 @@ class Engine(wiring.Component):
         awake_while(m, platform, self.start | self.busy | host.select)
         return m
 
-    def _fetch(self, m: Module) -> tuple[Any, Signal, Signal]:
+    def _fetch(self, m: Module) -> tuple[data.View, Signal, Signal]:
         """The instruction that the program's memory gives, whether there is one, and its index."""
         instructions = self._program.instructions
         m.submodules.program = rom = Memory(

@@ -1,8 +1,7 @@
 """The engine and the family layer, with the ways into their memories."""
 
-from typing import Any
-
 from amaranth import Module, Mux, Signal, signed
+from amaranth.hdl import ValueLike
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -21,6 +20,7 @@ from hdl.registers.bank import HOST_PORT, layout_of
 from hdl.registers.counters import INCREMENTS
 from hdl.registers.definition import FAMILY, LABEL_BITS
 from hdl.sleep import isolated, only_while
+from hdl.targets import Platform
 
 #: Clocks beyond the beat's words and the program's: two to fetch, and to read and to clip.
 LATENCY = 4
@@ -63,7 +63,7 @@ class AdaptiveFrontEnd(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         params = self._params
         m.submodules.slopes = slopes = Slopes(params.samples)
@@ -74,7 +74,7 @@ class AdaptiveFrontEnd(wiring.Component):
         wiring.connect(m, wiring.flipped(self.family_words), engine.host)
         sent = engine.sent.payload
 
-        def outlet(which: Outlet, register: Any, *, is_condition: bool = False) -> Any:
+        def outlet(which: Outlet, register: Signal, *, is_condition: bool = False) -> Signal:
             with m.If(engine.sent.valid & (sent.outlet == which)):
                 m.d.sync += register.eq(sent.value[-1] if is_condition else sent.value)
             return register
@@ -113,7 +113,7 @@ class AdaptiveFrontEnd(wiring.Component):
         self._wipe(m, engine, layer)
         return m
 
-    def _clip(self, m: Module, cells: Any, shift: Signal, top: Signal) -> None:
+    def _clip(self, m: Module, cells: wiring.PureInterface, shift: Signal, top: Signal) -> None:
         beyond, is_silent = Signal(WORD.width - 1), Signal()
         with m.If(cells.valid):
             cell = cells.payload
@@ -150,7 +150,7 @@ class AdaptiveFrontEnd(wiring.Component):
             m.d.sync += self.wiping.eq(1)
 
 
-def _write(m: Module, port: Any, address: Any, value: Any) -> None:
+def _write(m: Module, port: wiring.PureInterface, address: ValueLike, value: ValueLike) -> None:
     m.d.comb += [
         port.select.eq(1),
         port.write.eq(1),

@@ -1,7 +1,5 @@
 """Takes a beat in. A difference of two samples needs 17 bits, so the engine is given slopes."""
 
-from typing import Any
-
 from amaranth import Module, Mux, Signal, signed
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
@@ -11,6 +9,7 @@ from eventsim.params.families import SLOPE_BITS
 from hdl.frontend.adaptive.instructions import WORD
 from hdl.parts import events, index_of, named
 from hdl.sleep import awake_while
+from hdl.targets import Platform
 
 
 class Slopes(wiring.Component):
@@ -36,7 +35,7 @@ class Slopes(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         word, given = self.words.payload, self.values.payload
         place, previous = Signal.like(given.place), Signal.like(word)

@@ -1,7 +1,5 @@
 """The pipeline behind two streams, either of which can stall it."""
 
-from typing import Any
-
 from amaranth import EnableInserter, Module, Signal, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
@@ -10,6 +8,7 @@ from eventsim.params.ecg import SAMPLE_BITS
 from eventsim.params.template import Template
 from hdl.frontend.template.pipeline import TemplatePipeline
 from hdl.sleep import awake_while
+from hdl.targets import Platform
 
 
 class TemplateFrontEnd(wiring.Component):
@@ -33,7 +32,7 @@ class TemplateFrontEnd(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         advance = Signal()
         pipeline = TemplatePipeline(self._params)

@@ -4,9 +4,7 @@ Reset clears neither memory. What is written while `fresh` replaces a word, and 
 writes every word so.
 """
 
-from typing import Any
-
-from amaranth import Cat, Module, Mux, Signal, signed
+from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -19,6 +17,7 @@ from eventsim.params.template import (
 )
 from hdl.frontend.template.points import magnitude
 from hdl.parts import clamped, state_memory
+from hdl.targets import Platform
 
 #: A step can carry a template point past the greatest point, so it has a bit to spare.
 USUAL = signed(POINT_BITS + 1)
@@ -52,7 +51,7 @@ class _PointMemory(wiring.Component):
         self._params = params
         super().__init__()
 
-    def _stored(self, m: Module, new: Signal) -> Any:
+    def _stored(self, m: Module, new: Signal) -> Value:
         m.submodules.words = words = state_memory(new.shape(), 1 << _ADDRESS_BITS)
         reader, writer = words.read_port(), words.write_port()
         m.d.comb += [
@@ -85,7 +84,7 @@ class TemplateMemory(_PointMemory):
     recount: In(1)
     start: In(1)
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         params, total = self._params, self.total
         moved = Signal(signed(USUAL.width + TEMPLATE_FRACTION), reset_less=True)
@@ -128,7 +127,7 @@ class SpreadMemory(_PointMemory):
     log: In(LOG_BITS)
     rhythm: In(1)
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         params = self._params
         moved = Signal(LOG_BITS)

@@ -1,7 +1,5 @@
 """The lean front end's pipeline, through which one task passes each clock."""
 
-from typing import Any
-
 from amaranth import Cat, Module, Mux, Signal, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
@@ -23,6 +21,7 @@ from hdl.frontend.template.program import (
     Task,
 )
 from hdl.parts import clamped
+from hdl.targets import Platform
 
 
 class TemplatePipeline(wiring.Component):
@@ -54,7 +53,7 @@ class TemplatePipeline(wiring.Component):
         #: The beat replaces the template, and is not compared with it.
         self._seeds = Signal()
         self._difference = Signal(DIFFERENCE, reset_less=True)
-        self._shape, self._spreads = TemplateMemory(params), SpreadMemory(params)
+        self._template, self._spreads = TemplateMemory(params), SpreadMemory(params)
         super().__init__(
             {
                 "word": In(signed(SAMPLE_BITS)),
@@ -64,9 +63,9 @@ class TemplatePipeline(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
-        m.submodules.shape, m.submodules.spreads = self._shape, self._spreads
+        m.submodules.shape, m.submodules.spreads = self._template, self._spreads
         m.submodules.sequencer = self._sequencer
         m.d.comb += self.takes_word.eq(self._sequencer.takes_word)
         self._drive_memories(m, self._subtract(m))
@@ -103,18 +102,15 @@ class TemplatePipeline(wiring.Component):
             with m.Case(Task.AGAINST):
                 pass
             with m.Case(Task.SIZE):
-                m.d.sync += operand.eq(self._shape.total[SIZE_SHIFT:])
+                m.d.sync += operand.eq(self._template.total[SIZE_SHIFT:])
             with m.Case(Task.SUDDEN):
                 m.d.sync += operand.eq(previous_rr)
             with m.Case(Task.FAST):
                 m.d.sync += operand.eq(FAST_RR)
             with m.Default():
                 m.d.sync += operand.eq(mean)
-        other = Mux(
-            at(SUBTRACT, *SHAPE_TASKS),
-            self._shape.usual,
-            Mux(at(SUBTRACT, Task.SIZE, Task.MEAN), 0, rr),
-        )
+        interval = Mux(at(SUBTRACT, Task.SIZE, Task.MEAN), 0, rr)
+        other = Mux(at(SUBTRACT, *SHAPE_TASKS), self._template.usual, interval)
         m.d.sync += difference.eq(operand - other)
 
         premature = Signal(reset_less=True)
@@ -124,7 +120,7 @@ class TemplatePipeline(wiring.Component):
         return premature
 
     def _drive_memories(self, m: Module, premature: Signal) -> None:
-        params, at, shape, spreads = self._params, self._at, self._shape, self._spreads
+        params, at, template, spreads = self._params, self._at, self._template, self._spreads
         first, warm = self._sequencer.first, self._sequencer.warm
         # The irregularity is kept as the spread of a point after the last.
         reading = Signal(range(params.points + 1))
@@ -137,19 +133,19 @@ class TemplatePipeline(wiring.Component):
         with m.If(opens_point):
             m.d.sync += writing.eq(reading)
         follows_point = at(COMPARE, Task.ALONG) & ~premature
-        for memory in (shape, spreads):
+        for memory in (template, spreads):
             m.d.comb += [
                 memory.warm.eq(warm),
                 memory.reading.eq(reading),
                 memory.writing.eq(writing),
             ]
         m.d.comb += [
-            shape.fresh.eq(self._seeds),
-            shape.read.eq(at(PICK, Task.ALONG)),
-            shape.difference.eq(self._difference),
-            shape.start.eq(at(PICK, Task.SIZE)),
-            shape.recount.eq(at(COMPARE, Task.GATE) & ~premature),
-            shape.write.eq(follows_point),
+            template.fresh.eq(self._seeds),
+            template.read.eq(at(PICK, Task.ALONG)),
+            template.difference.eq(self._difference),
+            template.start.eq(at(PICK, Task.SIZE)),
+            template.recount.eq(at(COMPARE, Task.GATE) & ~premature),
+            template.write.eq(follows_point),
             spreads.fresh.eq(Mux(spreads.rhythm, first, self._seeds)),
             spreads.read.eq(opens_point),
             spreads.rhythm.eq(at(COMPARE, Task.FOLLOW)),
@@ -191,11 +187,11 @@ class TemplatePipeline(wiring.Component):
         params, at, negative = self._params, self._at, self._difference[-1]
         against = Signal(reset_less=True)
         applies = Signal(2, reset_less=True)
-        m.d.sync += against.eq(negative ^ self._shape.usual[-1])
+        m.d.sync += against.eq(negative ^ self._template.usual[-1])
         right_way = Signal()
         with m.Switch(self._sequencer.tasks[LOGARITHM]):
             with m.Case(Task.ALONG):
-                m.d.comb += right_way.eq(negative == self._shape.usual[-1])
+                m.d.comb += right_way.eq(negative == self._template.usual[-1])
             with m.Case(Task.AGAINST):
                 m.d.comb += right_way.eq(against)
             with m.Case(Task.IRREGULAR):

@@ -1,14 +1,13 @@
 """The lean front end's arithmetic on samples: points of a beat, and logarithms."""
 
-from typing import Any
-
-from amaranth import Cat, Module, Mux, Signal, signed
+from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from eventsim.params.ecg import SAMPLE_BITS
 from eventsim.params.template import LOG_FRACTION, POINT_BITS, WAVE_BITS
 from hdl.parts import delayed
+from hdl.targets import Platform
 
 
 class Points(wiring.Component):
@@ -33,7 +32,7 @@ class Points(wiring.Component):
         self._shift = baseline_shift
         super().__init__()
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         # Kept as a complement, and started from zero, it needs one logic cell less a bit.
         complement = Signal(signed(SAMPLE_BITS + self._shift), reset_less=True)
@@ -50,12 +49,12 @@ class Points(wiring.Component):
         return m
 
 
-def magnitude(value: Any) -> Any:
+def magnitude(value: Value) -> Value:
     """A signed value's ones' complement magnitude, which needs no carry."""
     return value[:-1] ^ value[-1].replicate(len(value) - 1)
 
 
-def logarithm(m: Module, value: Any) -> Any:
+def logarithm(m: Module, value: Value) -> Value:
     """The place of an unsigned value's leading one, above the bits that follow it."""
     octave_bits: list[Signal] = []
     rest = value.shift_left(LOG_FRACTION)

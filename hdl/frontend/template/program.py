@@ -1,13 +1,13 @@
 """What the lean front end's pipeline does in each clock of a beat."""
 
 from enum import IntEnum
-from typing import Any
 
-from amaranth import Module, Signal, signed
+from amaranth import Module, Signal, Value, signed
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import Out
 
 from eventsim.params.template import Template
+from hdl.targets import Platform
 
 _STAGES = 5
 #: The pipeline's stages. A task last changes anything in `COMPARE`.
@@ -84,11 +84,11 @@ class Sequencer(wiring.Component):
         self._params = params
         super().__init__()
 
-    def at(self, stage: int, *tasks: Task) -> Any:
+    def at(self, stage: int, *tasks: Task) -> Value:
         """Whether `stage` holds one of `tasks`."""
         return self.tasks[stage].matches(*tasks)
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform) -> Module:
         m = Module()
         params, tasks, steps = self._params, self.tasks, program(self._params)
         clock = Signal(range(len(steps) + COMPARE))
