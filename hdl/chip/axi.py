@@ -10,11 +10,10 @@ from eventsim.params.ecg import SAMPLE_BITS
 from eventsim.params.network import Parameters
 from hdl.chip.monitor import Monitor
 from hdl.parts import clamped
-from hdl.registers.definition import ADDRESS_BITS, LABEL_BITS, WORD_BITS, has_families
+from hdl.registers.definition import ADDRESS_BITS, LABEL_BITS, WORD_BITS, WORD_BYTES, has_families
 from hdl.targets import Platform
 
-_WORD_BYTES = WORD_BITS // 8
-_BYTE_BITS = exact_log2(_WORD_BYTES)
+_BYTE_BITS = exact_log2(WORD_BYTES)
 _USER_BITS = 8
 _OKAY, _SLVERR = 0b00, 0b10
 
@@ -32,7 +31,7 @@ _PORTS = {
     **_channel("m_axis_result_t", Out, data=2 * WORD_BITS),
     **_channel("s_axis_label_t", In, data=8),
     **_channel("s_axil_aw", In, addr=ADDRESS_BITS + _BYTE_BITS, prot=3),
-    **_channel("s_axil_w", In, data=WORD_BITS, strb=_WORD_BYTES),
+    **_channel("s_axil_w", In, data=WORD_BITS, strb=WORD_BYTES),
     **_channel("s_axil_b", Out, resp=2),
     **_channel("s_axil_ar", In, addr=ADDRESS_BITS + _BYTE_BITS, prot=3),
     **_channel("s_axil_r", Out, data=WORD_BITS, resp=2),

@@ -5,10 +5,10 @@ from typing import Protocol
 from eventsim.errors import EventsimError
 from eventsim.installation import install_extra
 from hdl.chip.protocol import MAX_REQUEST_WORDS
-from hdl.registers.definition import WORD_BITS
+from hdl.registers.definition import WORD_BYTES
 
 #: More than any frame takes on the line, even if every byte is escaped.
-MAX_FRAME_BYTES = 2 * (MAX_REQUEST_WORDS + 2) * WORD_BITS // 8
+MAX_FRAME_BYTES = 2 * (MAX_REQUEST_WORDS + 2) * WORD_BYTES
 _BAUDS = range(1200, 50_000_001)
 #: For the chip's work and a USB adapter's latency.
 _PATIENCE_S = 0.5

@@ -22,6 +22,7 @@ from eventsim.params.network import LifCoreParameters, Parameters
 from eventsim.params.stable import stable_dict
 
 WORD_BITS = 32
+WORD_BYTES = WORD_BITS // 8
 #: The registers, and then each memory of weights, have a region of this many address bits.
 REGION_BITS = 16
 ADDRESS_BITS = REGION_BITS + 2

@@ -19,8 +19,7 @@ from hdl.registers import definition as regs
 from sim_tb.embedded.binding import Binding, Stream, is_high
 from sim_tb.expected.stimulus import first_seconds
 
-_WORD_BYTES = regs.WORD_BITS // 8
-_ALL_STROBES = (1 << _WORD_BYTES) - 1
+_ALL_STROBES = (1 << regs.WORD_BYTES) - 1
 _IDLE_PORTS = ("s_axil_awvalid", "s_axil_wvalid", "s_axil_arvalid", "bus__request")
 _READY_PORTS = ("s_axil_bready", "s_axil_rready")
 
@@ -110,7 +109,7 @@ class ChipDriver:
         if refused:
             raise EventsimError(
                 f"The chip refuses to {'read' if word is None else 'write'} byte offset "
-                f"{address * _WORD_BYTES:#x}. See registers.md for what it has."
+                f"{address * regs.WORD_BYTES:#x}. See registers.md for what it has."
             )
         return int(answer) if word is None else 0
 
@@ -123,7 +122,7 @@ class ChipDriver:
         return ports["bus__read_data"].value, is_high(ports["bus__error"])
 
     async def _axi_access(self, address: int, word: int | None) -> tuple[LogicArray, bool]:
-        ports, offset = self._ports, address * _WORD_BYTES
+        ports, offset = self._ports, address * regs.WORD_BYTES
         if word is None:
             await self._offer(ports.channel("ar", "addr"), offset)
         else:
@@ -166,9 +165,9 @@ def _address(register: str | int) -> int:
     if isinstance(register, str) and register in named:
         return named[register]
     if not isinstance(register, str) and register in range(
-        0, _WORD_BYTES << regs.ADDRESS_BITS, _WORD_BYTES
+        0, regs.WORD_BYTES << regs.ADDRESS_BITS, regs.WORD_BYTES
     ):
-        return register // _WORD_BYTES
+        return register // regs.WORD_BYTES
     raise EventsimError(
         f"There is no register {register!r}. Give a byte offset, or one of {', '.join(named)}."
     )

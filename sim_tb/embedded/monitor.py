@@ -8,7 +8,7 @@ from cocotb.triggers import First
 
 from eventsim.params.ecg import CLASSES
 from eventsim.params.formats import Layer
-from hdl.registers.definition import WORD_BITS
+from hdl.registers.definition import WORD_BITS, WORD_BYTES
 from sim_tb.embedded.binding import Binding, Stream, is_high
 from sim_tb.embedded.transactions import (
     Access,
@@ -20,8 +20,6 @@ from sim_tb.embedded.transactions import (
     Spike,
     Transaction,
 )
-
-_WORD_BYTES = WORD_BITS // 8
 
 
 class ChipMonitor:
@@ -138,7 +136,7 @@ class ChipMonitor:
         """The chip takes a request only once it has acted, and answers in the next clock."""
         ports, answer = self._ports, self._ports.channel(answers_on, "resp")
         async for _ in self._clocks_with(request.valid, request.ready):
-            address = self._number(request.word) // _WORD_BYTES
+            address = self._number(request.word) // WORD_BYTES
             word = self._number(ports["s_axil_wdata"]) if writes else 0
             await ports.settled()
             while not (is_high(answer.valid) or self._resetting()):

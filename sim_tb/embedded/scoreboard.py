@@ -132,7 +132,7 @@ class ChipScoreboard:
                 self._forget_the_signal()
         elif (expected := self._predictor.read(access.address)) is not None:
             names = {each.address: f"the {each.name} register" for each in regs.ALL_REGISTERS}
-            offset = access.address * regs.WORD_BITS // 8
+            offset = access.address * regs.WORD_BYTES
             self._compare(
                 names.get(access.address, f"the word at {offset:#x}"), access.word, expected
             )
