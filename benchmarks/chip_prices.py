@@ -16,7 +16,7 @@ from eventsim.beats.record import encode_record
 from eventsim.files import write_files
 from eventsim.model.model import Model
 from eventsim.params.formats import Stage
-from eventsim.score.chip_energy import CLOCK_HZ, PRICES_FILE, ChipPrices
+from eventsim.score.chip_energy import CLOCK_HZ, PRICES_FILE, ChipPrices, chip_prices
 from hdl.asic.library.files import find_files
 from hdl.asic.library.sg13g2 import read_library
 from hdl.asic.netlist import Netlist
@@ -55,12 +55,15 @@ def fit_profile(name: str) -> tuple[dict[str, object], float]:
     netlist = mapped_chip(model, read_library(find_files()))
     prices = fit_prices(list(runs_on(FITTED, model, netlist, CLOCKS_HZ[name]).values()))
     rows, errors = [], []
+    candidates = ChipPrices(name, prices, 0, ()), chip_prices(model.params)
     for title, run in runs_on(UNSEEN, model, netlist, CLOCKS_HZ[name]).items():
-        gates = sum(run.energy_pj.values()) / 1e6 / run.events.beat
-        predicted = ChipPrices(name, prices, 0, ()).dynamic_uj(run.events) / run.events.beat
-        errors.append(predicted / gates - 1)
-        rows.append([title, f"{gates:.4f}", f"{predicted:.4f}", f"{errors[-1]:+.1%}"])
-    print_table([name, "Gates, µJ a beat", "Predicted", "Error"], rows)
+        gates_uj = sum(run.energy_pj.values()) / 1e6
+        fitted, shipped = (each.dynamic_uj(run.events) / gates_uj - 1 for each in candidates)
+        errors.append(fitted)
+        rows.append(
+            [title, f"{gates_uj / run.events.beat:.4f}", f"{fitted:+.1%}", f"{shipped:+.1%}"]
+        )
+    print_table([name, "Gates, µJ a beat", "Error of this fit", "Of the shipped prices"], rows)
     return describe_fit(model.params, netlist, prices), max(map(abs, errors))
 
 
