@@ -3,24 +3,21 @@
 import pickle
 import shutil
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from eventsim.errors import EventsimError
-from eventsim.files import atomic_path
 from eventsim.progress import Progress, quiet
 from sim_tb.expected.findings import FINDINGS_NAME, Findings
 from sim_tb.expected.script import PROGRESS_NAME, SCRIPT_NAME, Script
 from sim_tb.simulators.builds import read_source
-from sim_tb.simulators.runner import BenchFailed, SimulatorName, simulate
+from sim_tb.simulators.runner import SimulatorName, simulate
 from sim_tb.simulators.verilator import COUNTING_LINES, TRACING
+from sim_tb.simulators.watching import keep_waveform, watch
 
 HARNESS = Path(__file__).with_name("harness.v")
 # Yosys's models of iCE40 cells need this to be plain Verilog.
 _DEFINES = {"NO_ICE40_DEFAULT_ASSIGNMENTS": 1}
-_POLL_S = 0.2
 
 
 def harness_defines(sources: Sequence[Path]) -> dict[str, int]:
@@ -44,10 +41,10 @@ def play(
 
     `line_counts` gets Verilator's coverage file.
     """
-    with TemporaryDirectory(prefix="eventsim-") as scratch, ThreadPoolExecutor(1) as thread:
+    with TemporaryDirectory(prefix="eventsim-") as scratch:
         folder = Path(scratch)
         (folder / SCRIPT_NAME).write_bytes(pickle.dumps((script, stop_at_first)))
-        running = thread.submit(
+        simulation = partial(
             simulate,
             [HARNESS, *sources],
             top="harness",
@@ -60,23 +57,9 @@ def play(
             + [COUNTING_LINES] * bool(line_counts),
             harness=True,
         )
-        task, beats = f"Building and simulating in {simulator.capitalize()}", script.beats
-        progress(task, 0, beats)
-        while not wait([running], _POLL_S).done:
-            with suppress(OSError, ValueError):
-                progress(task, int((folder / PROGRESS_NAME).read_text()), beats)
-        try:
-            running.result()
-        except BenchFailed as failure:
-            raise EventsimError(
-                f"The simulation did not reach its end. Generate the Verilog again.\n{failure}"
-            ) from failure
-        progress(task, beats, beats)
-        if vcd and not (folder / "beat.vcd").exists():
-            raise EventsimError("The testbench stopped before those beats. Choose earlier ones.")
+        watch(simulation, lambda: int((folder / PROGRESS_NAME).read_text()), script.beats, progress)
         if vcd:
-            with atomic_path(vcd) as partial:
-                shutil.copyfile(folder / "beat.vcd", partial)
+            keep_waveform(folder / "beat.vcd", vcd)
         if line_counts:
             shutil.copyfile(folder / "coverage.dat", line_counts)
         return pickle.loads((folder / FINDINGS_NAME).read_bytes())

@@ -1,24 +1,23 @@
 """Runs the self-checking testbench in a simulator, and reads its verdict as findings."""
 
 import re
-import shutil
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from eventsim.errors import EventsimError
-from eventsim.files import atomic_path, write_files
+from eventsim.files import write_files
 from eventsim.progress import Progress, quiet
 from hdl.package.project import TESTBENCH_NAME
 from hdl.registers.definition import ALL_REGISTERS, COUNTERS, LAYOUT
 from sim_tb.expected.findings import COUNTS, Findings, Mismatch
-from sim_tb.simulators.runner import LOG_NAME, BenchFailed, SimulatorName, simulate
+from sim_tb.simulators.runner import LOG_NAME, SimulatorName, simulate
 from sim_tb.simulators.verilator import TRACING
+from sim_tb.simulators.watching import keep_waveform, watch
 from sim_tb.standalone.testbench import WAVEFORM_NAME, Testbench
 from sim_tb.standalone.vectors import Kind, Step
 
@@ -35,7 +34,6 @@ _KINDS = {
     "a beat gets no result": "peak",
     "there is a result too many": "peak",
 }
-_POLL_S = 0.2
 
 
 def run_testbench(
@@ -85,11 +83,11 @@ def _simulate(
     progress: Progress,
     waveform: tuple[Path, int] | None = None,
 ) -> str:
-    with TemporaryDirectory(prefix="eventsim-") as scratch, ThreadPoolExecutor(1) as thread:
+    with TemporaryDirectory(prefix="eventsim-") as scratch:
         folder = Path(scratch)
         write_files({folder / name: text for name, text in testbench.files().items()})
         defines = {"EVENTSIM_COCOTB": 1, "NO_ICE40_DEFAULT_ASSIGNMENTS": 1}
-        running = thread.submit(
+        simulation = partial(
             simulate,
             [folder / TESTBENCH_NAME, *sources],
             top=Path(TESTBENCH_NAME).stem,
@@ -101,23 +99,11 @@ def _simulate(
             build_args=[TRACING] * bool(waveform and simulator == "verilator"),
             harness=True,
         )
-        task = f"Building and simulating in {simulator.capitalize()}"
-        beats = sum(step.kind == Kind.TAKE for step in testbench.steps)
-        while not wait([running], _POLL_S).done:
-            with suppress(OSError):
-                progress(task, (folder / LOG_NAME).read_bytes().count(b" agrees\n"), beats)
-        try:
-            running.result()
-        except BenchFailed as failure:
-            raise EventsimError(
-                f"The simulation did not reach its end. Generate the Verilog again.\n{failure}"
-            ) from failure
-        if waveform and not (folder / WAVEFORM_NAME).exists():
-            raise EventsimError("The testbench stopped before those beats. Choose earlier ones.")
+        log, beats = folder / LOG_NAME, sum(step.kind == Kind.TAKE for step in testbench.steps)
+        watch(simulation, lambda: log.read_bytes().count(b" agrees\n"), beats, progress)
         if waveform:
-            with atomic_path(waveform[0]) as partial:
-                shutil.copyfile(folder / WAVEFORM_NAME, partial)
-        return (folder / LOG_NAME).read_text(errors="replace")
+            keep_waveform(folder / WAVEFORM_NAME, waveform[0])
+        return log.read_text(errors="replace")
 
 
 def _mismatch(played: list[Step], detail: str) -> Mismatch:

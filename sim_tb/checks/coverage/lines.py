@@ -1,4 +1,4 @@
-"""Which lines of the core's Verilog ran, from Verilator's counts."""
+"""Which lines of a design's Verilog ran, from Verilator's counts."""
 
 import re
 from collections.abc import Sequence
