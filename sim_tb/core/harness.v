@@ -119,6 +119,7 @@ module harness;
   reg [31:0] clocks = 0;
   reg [12:0] place = 0;
   reg answered = 0, label_owed = 0, label_late = 0, stalled = 0;
+  reg was_offered = 0, bus_is_first = 0;
   reg [1:0] true_status = 0;
   reg [9:0] stalled_payload = 0;
   reg [5:0] beat = 0;
@@ -169,7 +170,7 @@ module harness;
       end
       RESET: begin
         {beats_valid, labels_valid, bus_request} <= 0;
-        {rst, stalled, state} <= {2'b0, FINISH};
+        {rst, stalled, bus_is_first, state} <= {3'b0, FINISH};
       end
       default: begin
         outcomes[beat] <= {
@@ -240,6 +241,10 @@ module harness;
       if (results_valid && (answered || state != AWAIT)) broke_handshake <= 1;
       if (bus_done && !bus_request) broke_handshake <= 1;
       if (beats_ready && state != SEND) broke_handshake <= 1;
+      // An access that comes no later than a beat's first word is answered before that is taken.
+      was_offered <= state == SEND && (was_offered || beats_valid);
+      bus_is_first <= state == SEND && bus_request && !bus_done && (bus_is_first || !was_offered);
+      if (beats_ready && bus_is_first) broke_handshake <= 1;
       if (labels_ready && !(answered && (label_owed || labels_valid))) broke_handshake <= 1;
       true_status <= {answered && (label_owed || labels_valid), results_valid};
       if (restart) cover_hits[0] = 1;

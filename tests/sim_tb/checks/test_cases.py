@@ -1,4 +1,5 @@
 import json
+import re
 import shlex
 
 import numpy as np
@@ -10,9 +11,12 @@ from eventsim.model.profile_files import profile
 from hdl.layers import lif
 from hdl.layers.weights import WeightMemory
 from hdl.verilog import to_verilog
-from sim_tb.checks.cases.case import Case
+from sim_tb.checks.cases.case import Case, write_core
 from sim_tb.checks.cases.collisions import with_collision_faults
+from sim_tb.checks.cases.corners import CORNERS
 from sim_tb.checks.cases.randomizer import Randomizer
+from sim_tb.core.playing import play
+from sim_tb.expected.script import Pace
 from tests.released.pinned import lost_keys
 
 
@@ -84,3 +88,15 @@ def test_what_the_hardware_cannot_hold_is_refused(changes):
 def test_bad_arguments_are_refused(words, capsys):
     assert main(["check", *words]) == 2
     assert "error" in capsys.readouterr().err
+
+
+def test_a_core_that_lets_a_beat_pass_the_bus_fails(tmp_path, icarus):
+    scenario = CORNERS["silence"](Randomizer(0))
+    scenario.pace(Pace(background=1))
+    scenario.show(np.zeros(scenario.params.cells, int))
+    source = write_core(scenario, tmp_path)
+    assert play(scenario.script, [source], icarus).mismatches == []
+    source.write_text(re.sub(r"assign hold = [^;]*;", "assign hold = 0;", source.read_text()))
+    assert "handshake" in [
+        found.kind for found in play(scenario.script, [source], icarus).mismatches
+    ]

@@ -19,8 +19,9 @@ module adapter (
   wire tx;
   eventsim_uart dut (.clk(clk), .rst(rst), .divisor(divisor), .rx(rx), .tx(tx));
 
-  // Bit 8 of a BYTE spoils its stop bit, and bit 9 makes the edges of its data bits noisy.
-  reg [10:0] unsent = 0;
+  // Bit 8 of a BYTE holds the line low through its stop bit and the next, as a break does.
+  // Bit 9 makes the edges of its data bits noisy.
+  reg [11:0] unsent = 0;
   reg [3:0] bits_left = 0;
   reg [4:0] phase = 0;
   reg blurs = 0;
@@ -47,11 +48,11 @@ module adapter (
     phase <= bits_left == 0 || bit_ends ? 0 : phase + 1;
     if (bits_left != 0 && bit_ends) {unsent, bits_left} <= {unsent >> 1, bits_left - 4'd1};
     if (sends) begin
-      unsent <= {1'b1, !argument[8], argument[7:0], 1'b0};
-      {blurs, bits_left} <= {argument[9] && !argument[8], argument[8] ? 4'd11 : 4'd10};
+      unsent <= {1'b1, {2{!argument[8]}}, argument[7:0], 1'b0};
+      {blurs, bits_left} <= {argument[9] && !argument[8], argument[8] ? 4'd12 : 4'd10};
     end
     // Low for one clock, and then high for two bits.
-    if (glitches) {rx, blurs, unsent, bits_left} <= {2'b00, 11'h7FF, 4'd2};
+    if (glitches) {rx, blurs, unsent, bits_left} <= {2'b00, 12'hFFF, 4'd2};
 
     level <= tx;
     quiet <= tx && bit_received == 0 && bits_left == 0 ? quiet + 1 : 0;
