@@ -126,7 +126,8 @@ ADAPTIVE = Parameters(
         pool_beats=(1_000_000,) * 5,
         pool_draws=(1000, 200, 80, 60, 200),
         patient_beats=(1000, 600, 400, 300, 0),
-        max_repeats=3,
+        # A patient's few rare beats are learnt by heart if an epoch repeats them.
+        max_repeats=1,
         gain_epochs=0,
         stdp_epochs=0,
         reward_epochs=6,
