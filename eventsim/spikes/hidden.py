@@ -1,6 +1,6 @@
 """The hidden layer's events: input spikes, firing, lateral inhibition and STDP."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,8 @@ from eventsim.spikes.wiring import Wiring, make_wiring
 
 class HiddenLayer(NamedTuple):
     strength_shift: int
-    always_inhibit: bool
+    #: None in place of False, so that the test is compiled away.
+    always_inhibit: Literal[True] | None
     wiring: Wiring
     neurons: population.Population
     synapses: stdp.Synapses
@@ -33,7 +34,7 @@ def make_hidden(core: LifCoreParameters, weights: Weights) -> HiddenLayer:
     hidden, wiring = core.hidden, make_wiring(core)
     return HiddenLayer(
         strength_shift=hidden.inhibition.strength_shift,
-        always_inhibit=core.always_inhibit,
+        always_inhibit=core.always_inhibit or None,
         wiring=wiring,
         neurons=population.make_population(hidden.neuron, core.windows * wiring.blocks, core.ticks),
         synapses=stdp.make_synapses(core, weights),
@@ -72,7 +73,7 @@ def _fire(layer: HiddenLayer, queue: EventQueue, blocks: np.ndarray, learning: b
             if learning:
                 push(queue, Phase.INHIBIT, neuron, layer.synapses.inhibits[neuron])
                 push(queue, Phase.LEARN, neuron, True)
-            elif layer.always_inhibit:
+            elif layer.always_inhibit is not None:
                 push(queue, Phase.INHIBIT, neuron, True)
 
 
