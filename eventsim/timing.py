@@ -52,7 +52,7 @@ class Costs(NamedTuple):
 
 
 def beat_costs(params: Parameters, stage: Stage, activity: Activity) -> Costs:
-    """`activity` must have its load."""
+    """`activity` must have its tick_counts."""
     return Costs(beat_cycles(params, stage, activity), _accesses(params, stage, activity.counts))
 
 
@@ -60,12 +60,14 @@ def beat_cycles(
     params: Parameters, stage: Stage, activity: Activity, *, bypass: bool = False
 ) -> np.ndarray:
     """Under `bypass` the chip is given levels, and its front end has no work."""
-    load, core = activity.load, params.core
-    beats, ticks = load.shape[:2]
+    tick_counts, core = activity.tick_counts, params.core
+    beats, ticks = tick_counts.shape[:2]
     booking = _BOOKING_CLOCKS[params.encoder.process]
     output_slots = max(params.output.classes, _LEAST_SLOTS)
-    encoded, fired = (load[..., layer].astype(np.int32) for layer in (Layer.ENCODER, Layer.HIDDEN))
-    inputs = load[..., Layer.GAUSSIAN].astype(np.int32) if params.gaussian else encoded
+    encoded, fired = (
+        tick_counts[..., layer].astype(np.int32) for layer in (Layer.ENCODER, Layer.HIDDEN)
+    )
+    inputs = tick_counts[..., Layer.GAUSSIAN].astype(np.int32) if params.gaussian else encoded
     learning = stage == Stage.STDP
 
     # The layers work at once, each a tick behind the one before, and wait for the slowest.
@@ -87,19 +89,19 @@ def beat_cycles(
 
 def episode_cycles(core: LifCoreParameters, learning: bool, activity: Activity) -> int:
     """Of the LIF core alone, which counts only the clocks in which its layer works."""
-    inputs, fired = activity.load[0].T[[Layer.ENCODER, Layer.HIDDEN]].astype(np.int32)
+    inputs, fired = activity.tick_counts[0].T[[Layer.ENCODER, Layer.HIDDEN]].astype(np.int32)
     learning |= core.always_inhibit  # It then makes every pass of learning, but stores no weight.
     return _clearing(core, learning) + int(_hidden(core, learning, inputs, fired).sum())
 
 
 def worst_cycles(params: Parameters) -> int:
     """A bound on any beat in any stage: every neuron fires on every tick, and two are taught."""
-    load = np.zeros((1, params.ticks, len(NETWORK_LAYERS)), np.int16)
-    load[..., [Layer.ENCODER, Layer.GAUSSIAN]] = params.cells
-    load[..., Layer.HIDDEN] = params.core.all_neurons
+    tick_counts = np.zeros((1, params.ticks, len(NETWORK_LAYERS)), np.int16)
+    tick_counts[..., [Layer.ENCODER, Layer.GAUSSIAN]] = params.cells
+    tick_counts[..., Layer.HIDDEN] = params.core.all_neurons
     counts = np.zeros((1, WEIGHT_UPDATES + 1, len(NETWORK_LAYERS)), np.int64)
     counts[0, WEIGHT_UPDATES, Layer.OUTPUT] = 2 * params.output_inputs
-    return int(beat_cycles(params, Stage.STDP, Activity(np.zeros(1), counts, load, []))[0])
+    return int(beat_cycles(params, Stage.STDP, Activity(np.zeros(1), counts, tick_counts, []))[0])
 
 
 def _clearing(core: LifCoreParameters, learning: bool) -> int:

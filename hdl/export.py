@@ -10,7 +10,7 @@ from amaranth.lib import wiring
 from eventsim.errors import EventsimError
 from eventsim.files import write_files
 from eventsim.lif_layer import LifLayer, golden_core
-from eventsim.model.model import Model, load_model
+from eventsim.model.model import Model, as_model
 from eventsim.model.weights import Weights
 from eventsim.params.network import LifCoreParameters, Parameters
 from hdl.asic.rtl.conversion import asic_verilog
@@ -45,7 +45,7 @@ def write_verilog(
     the `target` "fpga" the Verilog holds the weights already, and the images are for loading them
     again over the bus. For "asic" it holds none, gates its clocks and has its RAMs in wrappers.
     """
-    model = model if isinstance(model, Model) else load_model(model)
+    model = as_model(model)
     return write_package(folder, package_files(model, top, target))
 
 

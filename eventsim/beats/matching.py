@@ -7,16 +7,16 @@ MATCH_WINDOW_S = 0.15
 
 
 def match_peaks(
-    reference: np.ndarray, detected: np.ndarray, window: float
+    reference: np.ndarray, detected: np.ndarray, tolerance: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Indices of one-to-one pairs at most `window` apart, in order of the reference index.
+    """Indices of one-to-one pairs at most `tolerance` apart, in order of the reference index.
 
     The closest pairs are made first, so a false peak beside a beat does not take its label.
     """
     reference, detected = np.asarray(reference, np.int64), np.asarray(detected, np.int64)
     order = np.argsort(detected, kind="stable")
-    first = np.searchsorted(detected[order], reference - window, side="left")
-    counts = np.searchsorted(detected[order], reference + window, side="right") - first
+    first = np.searchsorted(detected[order], reference - tolerance, side="left")
+    counts = np.searchsorted(detected[order], reference + tolerance, side="right") - first
     beats = np.repeat(np.arange(len(reference)), counts)
     rank_within_beat = np.arange(len(beats)) - (np.cumsum(counts) - counts)[beats]
     peaks = order[first[beats] + rank_within_beat]

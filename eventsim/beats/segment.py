@@ -33,7 +33,7 @@ class Beats(NamedTuple):
 class Segmenter:
     """Streams a signal. A peak may be told early, or up to `late_samples` after it has passed.
 
-    A beat whose window leaves the signal or holds a missing sample is dropped.
+    A beat whose segment leaves the signal or holds a missing sample is dropped.
     """
 
     def __init__(self, decimation: int, late_samples: int = 0) -> None:
@@ -75,8 +75,8 @@ class Segmenter:
         step = self._decimation
         if not len(starts):
             return np.zeros((0, BEAT_SPAN // step), np.int16)
-        windows = np.lib.stride_tricks.sliding_window_view(signal, BEAT_SPAN)[starts]
-        sums = windows[:, ::step].astype(np.int32)
+        segments = np.lib.stride_tricks.sliding_window_view(signal, BEAT_SPAN)[starts]
+        sums = segments[:, ::step].astype(np.int32)
         for offset in range(1, step):
-            sums += windows[:, offset::step]
+            sums += segments[:, offset::step]
         return (sums // step).astype(np.int16)

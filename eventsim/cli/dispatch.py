@@ -117,7 +117,7 @@ def _run(arguments: argparse.Namespace, terminal: Terminal) -> Outcome:
         check_no_clash()
     try:
         # What libraries print must not get into the result.
-        with redirect_stdout(sys.stderr), terminal.attending(), cocotb_explained():
+        with redirect_stdout(sys.stderr), terminal.showing_warnings(), cocotb_explained():
             return arguments.run(arguments, terminal)
     except BrokenPipeError:
         raise

@@ -23,7 +23,7 @@ class Outcome(NamedTuple):
     passed: bool = True
 
 
-def _harmless(text: str, stream: TextIO) -> str:
+def _printable(text: str, stream: TextIO) -> str:
     """Without control codes, or characters that the stream cannot encode."""
     text = "".join(c if c.isprintable() or c == "\n" else "?" for c in text)
     encoding = stream.encoding or "utf-8"
@@ -51,7 +51,7 @@ class Terminal:
     def say(self, text: str) -> None:
         self._clear_bar()
         if self._out:
-            print(_harmless(text, self._out), file=self._out, flush=True)
+            print(_printable(text, self._out), file=self._out, flush=True)
 
     def table(self, title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         """The first column names the rows. Floats get two decimals, and None a dash."""
@@ -65,9 +65,9 @@ class Terminal:
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=True)
         for column, heading in enumerate(headings):
             justify: JustifyMethod = "right" if column else "left"
-            table.add_column(_harmless(heading, out), justify=justify, overflow="fold")
+            table.add_column(_printable(heading, out), justify=justify, overflow="fold")
         for row in rows:
-            table.add_row(*(_harmless(_cell(value), out) for value in row))
+            table.add_row(*(_printable(_cell(value), out) for value in row))
         width = None if out.isatty() else _UNWRAPPED_COLUMNS
         console = Console(file=out, width=width, markup=False, emoji=False, highlight=False)
         with console.capture() as drawn:
@@ -84,10 +84,10 @@ class Terminal:
 
     def complain(self, kind: str, message: str) -> None:
         self._clear_bar()
-        print(_harmless(f"eventsim: {kind}: {message}", sys.stderr), file=sys.stderr)
+        print(_printable(f"eventsim: {kind}: {message}", sys.stderr), file=sys.stderr)
 
     @contextmanager
-    def attending(self) -> Iterator[None]:
+    def showing_warnings(self) -> Iterator[None]:
         """While a command runs, each of its warnings is one line, shown once."""
         with warnings.catch_warnings(action="always", category=EventsimWarning):
             warnings.showwarning = self._warn
@@ -116,7 +116,7 @@ class Terminal:
             console=Console(stderr=True),
             transient=True,
         )
-        bar.add_task(_harmless(task, sys.stderr), total=None)
+        bar.add_task(_printable(task, sys.stderr), total=None)
         bar.start()
         return bar
 

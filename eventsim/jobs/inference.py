@@ -50,7 +50,7 @@ class Inference:
             # Keyed by its number in the recording, a beat has one answer however it is batched.
             control = Control(stage, self._next_beat)
             taught = None if labels is None else labels[part]
-            activity = self._simulator.run(levels[part], control, taught, load=True)
+            activity = self._simulator.run(levels[part], control, taught, tick_counts=True)
             if isinstance(front_end, Families) and firings is not None:
                 counts = with_family_counts(front_end, firings[part], activity.counts)
                 activity = replace(activity, counts=counts)

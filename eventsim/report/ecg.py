@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from eventsim.recording import Recording
-from eventsim.report.marks import Marks, marks_of
+from eventsim.report.markers import Markers, markers_of
 from eventsim.report.packing import pack
 from eventsim.report.strips import Detail, Strips
 from eventsim.results.classification import ClassifiedBeats
@@ -42,9 +42,9 @@ def _errors(result: ClassifiedBeats) -> int:
 
 
 def _record(result: ClassifiedBeats, budget_bytes: int, most_stretches: int) -> dict[str, Any]:
-    recording, marks = result.recording, marks_of(result)
-    strips = Strips(recording, marks, budget_bytes)
-    listed = marks.take(np.isin(marks.samples // strips.length, list(strips.kept)))
+    recording, markers = result.recording, markers_of(result)
+    strips = Strips(recording, markers, budget_bytes)
+    listed = markers.take(np.isin(markers.samples // strips.length, list(strips.kept)))
     longest = sorted(result.unreadable, key=lambda each: each.start_s - each.stop_s)
     notes = _reductions(recording, strips)
     if len(longest) > most_stretches:
@@ -62,7 +62,7 @@ def _record(result: ClassifiedBeats, budget_bytes: int, most_stretches: int) -> 
             [round(each.start_s, 3), round(each.stop_s, 3), each.reason]
             for each in longest[:most_stretches]
         ],
-        "overview": _overview(recording, marks),
+        "overview": _overview(recording, markers),
         "marks": {name: pack(column) for name, column in listed._asdict().items()},
         "details": [detail._asdict() for detail in details],
         "strip_length": strips.length,
@@ -73,13 +73,13 @@ def _record(result: ClassifiedBeats, budget_bytes: int, most_stretches: int) -> 
     }
 
 
-def _overview(recording: Recording, marks: Marks) -> dict[str, Any]:
+def _overview(recording: Recording, markers: Markers) -> dict[str, Any]:
     """Counts every beat, also where the signal is left out."""
     bins = int(np.clip(recording.duration_s // _LEAST_BIN_S, 1, _OVERVIEW_BINS))
-    places = marks.samples * bins // max(recording.length, 1)
+    places = markers.samples * bins // max(recording.length, 1)
     return {
         kind: np.bincount(places[chosen], minlength=bins).tolist()
-        for kind, chosen in marks.kinds().items()
+        for kind, chosen in markers.kinds().items()
     }
 
 

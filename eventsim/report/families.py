@@ -53,14 +53,14 @@ def family_cards(result: ClassifiedBeats, listed: list[dict[str, Any]]) -> dict[
 def _shape(recording: Recording, peaks: np.ndarray) -> dict[str, list[int]]:
     """The mean of the recorded beats, each less its own median, and a band around it."""
     scale = recording.rate_hz / CHIP_RATE_HZ
-    # A classified beat's window is readable, except perhaps for what rounding adds at its ends.
+    # A classified beat's segment is readable, except perhaps for what rounding adds at its ends.
     before, after = int(SAMPLES_BEFORE * scale) - 1, int(SAMPLES_AFTER * scale) - 1
     peaks = peaks[(peaks >= before) & (peaks + after <= recording.length)]
     chosen = np.linspace(0, len(peaks) - 1, min(len(peaks), MAX_AVERAGED)).astype(int)
     stride = max(int(recording.rate_hz // _SHAPE_RATE_HZ), 1)
-    windows = [recording.read(peak - before, peak + after) for peak in peaks[chosen].tolist()]
+    segments = [recording.read(peak - before, peak + after) for peak in peaks[chosen].tolist()]
     beats = np.array(
-        [each[before % stride :: stride] for each in windows if np.isfinite(each).all()]
+        [each[before % stride :: stride] for each in segments if np.isfinite(each).all()]
     )
     if not len(beats):
         return {"mean": [], "low": [], "high": []}

@@ -14,7 +14,7 @@ import numpy as np
 
 from eventsim.params.ecg import CHIP_RATE_HZ, COUNTS_PER_MV, MISSING
 from eventsim.recording import Recording
-from eventsim.report.marks import Marks
+from eventsim.report.markers import Markers
 from eventsim.report.packing import pack
 
 STRIP_S = 30
@@ -25,8 +25,8 @@ _COARSE_STEP_MV = 0.025
 _FINE_SHARE = 0.1
 #: A strip picked to cover the recording waits for this many of each kind of beat.
 _PLAIN_DELAY = 4
-#: Upper bounds on what a strip's entry, and each of its marks, add to the page.
-_ENTRY_BYTES, _MARK_BYTES = 16, 5
+#: Upper bounds on what a strip's entry, and each of its markers, add to the page.
+_ENTRY_BYTES, _MARKER_BYTES = 16, 5
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
@@ -37,9 +37,9 @@ class Detail(NamedTuple):
 
 
 class Strips:
-    """The strips that fit in `budget_bytes`, along with their marks."""
+    """The strips that fit in `budget_bytes`, along with their markers."""
 
-    def __init__(self, recording: Recording, marks: Marks, budget_bytes: int) -> None:
+    def __init__(self, recording: Recording, markers: Markers, budget_bytes: int) -> None:
         rate_hz = recording.rate_hz
         self.fine = Detail(max(int(rate_hz // CHIP_RATE_HZ), 1), 1 / COUNTS_PER_MV)
         self.coarse = Detail(max(int(rate_hz // _COARSE_RATE_HZ), 1), _COARSE_STEP_MV)
@@ -50,10 +50,10 @@ class Strips:
         #: By a strip's number, its detail and its packed samples.
         self.kept: dict[int, tuple[Detail, str]] = {}
         self._recording = recording
-        self._marks_in = np.bincount(marks.samples // self.length, minlength=self.count)
+        self._markers_in = np.bincount(markers.samples // self.length, minlength=self.count)
         self._spent_bytes = 0
 
-        order = self._by_interest(marks)
+        order = self._by_interest(markers)
         self._keep(order, self.fine, budget_bytes * _FINE_SHARE)
         if self._keep(
             [strip for strip in order if strip not in self.kept], self.coarse, budget_bytes
@@ -65,12 +65,12 @@ class Strips:
         """Of the recording, what is kept in that detail."""
         return sum(each is detail for each, _ in self.kept.values()) / max(self.count, 1)
 
-    def _by_interest(self, marks: Marks) -> list[int]:
+    def _by_interest(self, markers: Markers) -> list[int]:
         """Each kind of beat takes turns, so a rare kind is kept whole. Turns spread over time."""
         everywhere = np.arange(self.count)
         turn = _PLAIN_DELAY * _spread(self.count)
-        for chosen in marks.kinds().values():
-            strips = np.intersect1d(marks.samples[chosen] // self.length, everywhere)
+        for chosen in markers.kinds().values():
+            strips = np.intersect1d(markers.samples[chosen] // self.length, everywhere)
             turn[strips] = np.minimum(turn[strips], _spread(len(strips)))
         return np.argsort(turn, kind="stable").tolist()
 
@@ -81,7 +81,7 @@ class Strips:
             if strip in self.kept:
                 cost = len(text) - len(self.kept[strip][1])
             else:
-                cost = len(text) + _ENTRY_BYTES + _MARK_BYTES * int(self._marks_in[strip])
+                cost = len(text) + _ENTRY_BYTES + _MARKER_BYTES * int(self._markers_in[strip])
             if self._spent_bytes + cost > limit_bytes:
                 return False
             self._spent_bytes += cost

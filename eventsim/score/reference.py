@@ -48,7 +48,7 @@ def scored_pairs(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The sample, reference class and answer of each beat that counts.
 
-    Every reference beat from `from_s` on counts, if its window lies inside the recording,
+    Every reference beat from `from_s` on counts, if its segment lies inside the recording,
     or inside one of the strips that `cuts` divide it into.
     One that was not classified is missed, and a classified beat that is none of them is false.
     Flutter has no beats to detect, so for detected peaks its episodes are left out.

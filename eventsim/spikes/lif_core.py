@@ -101,7 +101,9 @@ class LifCoreSimulator:
             raise EventsimError(f"dropout_key is {dropout_key}. Make it 0 to {RANDOM_MASK}.")
         # A neuron fires only in a tick in which an input reaches its window.
         most_fired = min(len(rows), core.ticks * core.windows) * core.hidden.neurons
-        counts, load, trace = make_monitors(1, core.ticks, len(rows) + 2 * most_fired)
-        monitor = Monitor(counts[0], load[0], trace)
+        counts, tick_counts, trace = make_monitors(1, core.ticks, len(rows) + 2 * most_fired)
+        monitor = Monitor(counts[0], tick_counts[0], trace)
         _episode(self._layer, self._queue, monitor, rows, bool(learn), int(dropout_key), probe)
-        return Activity(np.zeros(0, np.int8), counts, load, [by_tick(trace[: load.sum()])])
+        return Activity(
+            np.zeros(0, np.int8), counts, tick_counts, [by_tick(trace[: tick_counts.sum()])]
+        )

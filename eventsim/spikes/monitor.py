@@ -18,16 +18,16 @@ class Monitor(NamedTuple):
     #: update to the layer that the weight feeds (inhibitory weights to the inhibitory layer).
     counts: np.ndarray
     #: Spikes by [tick, layer], or no rows when not wanted.
-    load: np.ndarray
+    tick_counts: np.ndarray
     #: Rows of (tick, layer, neuron), or no rows when not wanted.
     trace: np.ndarray
 
 
-def make_monitors(beats: int, load_ticks: int, trace_rows: int) -> Monitor:
+def make_monitors(beats: int, ticks: int, trace_rows: int) -> Monitor:
     """With a leading axis of beats, except that traces lie end to end."""
     return Monitor(
         counts=np.zeros((beats, len(COUNT_NAMES), len(NETWORK_LAYERS)), np.int64),
-        load=np.zeros((beats, load_ticks, len(NETWORK_LAYERS)), np.int16),
+        tick_counts=np.zeros((beats, ticks, len(NETWORK_LAYERS)), np.int16),
         trace=np.empty((trace_rows, 3), np.int16),
     )
 
@@ -42,7 +42,7 @@ def total_spikes(monitor: Monitor) -> int:
 
 @rule
 def wants_ticks(monitor: Monitor) -> bool:
-    return len(monitor.trace) + len(monitor.load) > 0
+    return len(monitor.trace) + len(monitor.tick_counts) > 0
 
 
 @rule
@@ -71,8 +71,8 @@ def note_spikes(
     if len(monitor.trace):
         for row, neuron in enumerate(neurons, total_spikes(monitor)):
             _write(monitor, row, tick, layer, neuron)
-    if len(monitor.load):
-        monitor.load[tick, layer.value] += len(neurons)
+    if len(monitor.tick_counts):
+        monitor.tick_counts[tick, layer.value] += len(neurons)
     count_spikes(monitor, layer, len(neurons), fan_out)
 
 
@@ -83,9 +83,9 @@ def note_trains(monitor: Monitor, layer: Layer, spikes: np.ndarray, fan_out: int
         first = total_spikes(monitor)
         for row in range(len(spikes)):
             _write(monitor, first + row, spikes[row, 0], layer, spikes[row, 1])
-    if len(monitor.load):
+    if len(monitor.tick_counts):
         for row in range(len(spikes)):
-            monitor.load[spikes[row, 0], layer.value] += 1
+            monitor.tick_counts[spikes[row, 0], layer.value] += 1
     count_spikes(monitor, layer, len(spikes), fan_out)
 
 

@@ -116,7 +116,9 @@ def present(
     learning = control.stage == Stage.STDP
     traced = 0
     for beat in range(len(levels)):
-        monitor = Monitor(monitors.counts[beat], monitors.load[beat], monitors.trace[traced:])
+        monitor = Monitor(
+            monitors.counts[beat], monitors.tick_counts[beat], monitors.trace[traced:]
+        )
         key = (control.key + beat) & RANDOM_MASK
         _schedule_inputs(network, monitor, levels[beat], key, control.stage)
         hidden.start_hidden(network.hidden, learning, control.dropout_key)

@@ -23,7 +23,7 @@ class Activity:
     #: [beat, what, layer], as `Monitor.counts`.
     counts: np.ndarray
     #: Spikes by [beat, tick, layer], if asked for.
-    load: np.ndarray
+    tick_counts: np.ndarray
     #: Each beat's rows of (tick, layer, neuron) in order of tick, if asked for.
     traces: list[np.ndarray]
 
@@ -69,7 +69,7 @@ class Simulator:
         control: Control,
         labels: np.ndarray | None = None,
         *,
-        load: bool = False,
+        tick_counts: bool = False,
         trace: bool = False,
         probes: tuple[Probe, Probe] | None = None,
     ) -> Activity:
@@ -82,12 +82,12 @@ class Simulator:
         levels = np.ascontiguousarray(levels, np.uint8)
         labels = np.ascontiguousarray(labels, np.int64)
         batch = max(_TRACE_ROWS // self._most_spikes if trace else beats, 1)
-        counts, loads, rows = make_monitors(
+        counts, per_tick, rows = make_monitors(
             beats,
-            load_ticks=self.params.ticks if load else 0,
+            ticks=self.params.ticks if tick_counts else 0,
             trace_rows=min(batch, beats) * self._most_spikes if trace else 0,
         )
-        activity = Activity(np.zeros(beats, np.int8), counts, loads, traces=[])
+        activity = Activity(np.zeros(beats, np.int8), counts, per_tick, traces=[])
         for start in range(0, beats, batch):
             part = slice(start, start + batch)
             present(
@@ -96,7 +96,7 @@ class Simulator:
                 levels[part],
                 labels[part],
                 activity.winners[part],
-                Monitor(activity.counts[part], activity.load[part], rows),
+                Monitor(activity.counts[part], activity.tick_counts[part], rows),
                 probes,
             )
             if trace:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 TABLE, PLOT = "sweep.csv", "pareto.png"
-_FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
+_FORMULA_PREFIXES = ("=", "+", "-", "@", "\t", "\r")
 _LARGEST_MARKER_PT2 = 260
 _MOST_LABELS = 12
 
@@ -55,7 +55,7 @@ def _cell(value: object) -> object:
     if isinstance(value, list | dict):
         return json.dumps(value)
     # A spreadsheet would run such text as a formula.
-    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_MARKS) else value
+    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_PREFIXES) else value
 
 
 def _table(points: Sequence[Point]) -> str:

@@ -137,10 +137,10 @@ class Pool:
             recordings = [each for each in recordings if has_beats(each)]
         encode = partial(_encoded, params, peaks, alone)
         encoded = Workers(jobs).map(encode, [*recordings, *noises], "Reading the pool", progress)
-        marks, parts, quotas = zip(*encoded, strict=True)
+        fingerprints, parts, quotas = zip(*encoded, strict=True)
         return cls(
             names=tuple(recording.name for recording in recordings),
-            fingerprints=marks[: len(recordings)],
+            fingerprints=fingerprints[: len(recordings)],
             beats=Examples.joined(list(parts)),
             owners=np.repeat(np.arange(len(parts)), [len(part.labels) for part in parts]),
             quotas=np.concatenate(quotas) if has_quotas else None,

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from eventsim.errors import EventsimError
 from eventsim.model.family_memory import FamilyMemory
-from eventsim.model.model import Model, load_model, shipped_models
+from eventsim.model.model import Model, as_model, shipped_models
 from eventsim.params.ecg import CLASSES, MISSING
 from eventsim.params.families import Families
 from eventsim.params.formats import MAX_SLOWDOWN, Stage
@@ -158,7 +158,7 @@ class Chip:
 
     def load(self, model: Model | str | Path) -> None:
         """Give the model's weights and families to a chip that was built with its parameters."""
-        model = model if isinstance(model, Model) else load_model(model)
+        model = as_model(model)
         for block in self._blocks(model):
             self._write(block.addresses, getattr(model.weights, block.name).ravel().tolist())
         self._families = model.families
@@ -166,7 +166,7 @@ class Chip:
 
     def dump(self, model: Model | str | Path) -> Model:
         """`model` with the weights and the families that the chip holds now."""
-        model = model if isinstance(model, Model) else load_model(model)
+        model = as_model(model)
         weights = {
             block.name: np.reshape(self._read(block.addresses), block.shape)
             for block in self._blocks(model)

@@ -9,7 +9,7 @@ from typing import Any
 
 from eventsim.errors import EventsimError
 from eventsim.files import write_files
-from eventsim.model.model import Model, load_model
+from eventsim.model.model import Model, as_model
 from eventsim.progress import Progress, quiet
 from hdl.chip.uart import UartChip
 from hdl.export import CORE_MODULE, TOP_MODULES, top_verilog
@@ -74,7 +74,7 @@ def synthesize(
             "RAM. Leave out --verify, or choose the icebreaker."
         )
     check_installed("amaranth_boards", YOSYS, target.family.package)
-    model = model if isinstance(model, Model) else load_model(model)
+    model = as_model(model)
     progress("Writing Verilog", 0, None)
     chip = UartChip(model.params, model.weights, divisor_bits=target.divisor.bit_length())
     verilog = to_verilog(chip, TOP_MODULES["uart"])

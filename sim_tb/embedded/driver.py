@@ -11,7 +11,7 @@ from cocotb.triggers import Lock, gather
 from cocotb.types import LogicArray
 
 from eventsim.errors import EventsimError
-from eventsim.model.model import Model, load_model
+from eventsim.model.model import Model, as_model
 from eventsim.params.ecg import CLASSES, SAMPLE_BITS
 from eventsim.params.formats import Stage
 from eventsim.recording.lookup import Record, open_record
@@ -44,7 +44,7 @@ class ChipDriver:
         if not 0 <= pauses < 1:
             raise EventsimError(f"pauses is {pauses}. Give a chance from 0 to less than 1.")
         self._ports = ports = Binding(scope, prefix, clock)
-        self._model = model if isinstance(model, Model) else load_model(model)
+        self._model = as_model(model)
         self._pauses, self._random, self._bus = pauses, random.Random(seed), Lock()
         for role in filter(ports.has_stream, ("inputs", "labels")):
             ports.stream(role).valid.value = ports.stream(role).word.value = 0

@@ -106,7 +106,7 @@ class Predictor:
         self, levels: np.ndarray, key: int, labels: np.ndarray | None = None
     ) -> tuple[Activity, int]:
         control = self._control(key)
-        activity = self._golden.run(levels, control, labels, load=True, trace=True)
+        activity = self._golden.run(levels, control, labels, tick_counts=True, trace=True)
         cycles = beat_cycles(self.params, control.stage, activity, bypass=self._bypass)
         return activity, int(cycles[0])
 

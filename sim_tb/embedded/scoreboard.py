@@ -8,7 +8,7 @@ from cocotb.triggers import ClockCycles
 
 from eventsim.beats.peaks import PeakDetector
 from eventsim.beats.segment import Segmenter
-from eventsim.model.model import Model, load_model
+from eventsim.model.model import Model, as_model
 from eventsim.params.detector import MAX_DELAY_SAMPLES
 from eventsim.params.ecg import CLASSES
 from eventsim.params.formats import Layer
@@ -42,7 +42,7 @@ class ChipScoreboard:
     """
 
     def __init__(self, monitor: ChipMonitor, model: Model | str | Path | None = None) -> None:
-        model = model if isinstance(model, Model) else load_model(model)
+        model = as_model(model)
         #: In sentences, so far.
         self.mismatches: list[str] = []
         #: How many results have been compared.

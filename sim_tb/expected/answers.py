@@ -53,7 +53,7 @@ def golden_answers(
     for start in range(0, len(labels), _BATCH_BEATS):
         part = slice(start, start + _BATCH_BEATS)
         keyed = control._replace(key=start)
-        activity = golden.run(levels[part], keyed, labels[part], load=True)
+        activity = golden.run(levels[part], keyed, labels[part], tick_counts=True)
         cycles = beat_cycles(params, control.stage, activity)
         classes[part], counts = activity.winners, activity.counts
         if firings is not None and isinstance(params.front_end, Families):

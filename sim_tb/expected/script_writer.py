@@ -193,7 +193,7 @@ class ScriptWriter:
         control = self._control
         taught = labels if control.stage == Stage.REWARD else None
         levels, firings = self._encode(self._front_end, words, taught)
-        activity = self._golden.run(levels, control, labels, load=True, trace=True)
+        activity = self._golden.run(levels, control, labels, tick_counts=True, trace=True)
         cycles = beat_cycles(self.params, control.stage, activity, bypass=self._bypass)
         self._control = control._replace(key=(control.key + len(words)) & RANDOM_MASK)
         counts, traces, families = activity.counts, activity.traces, [0] * len(words)

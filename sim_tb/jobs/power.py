@@ -11,7 +11,7 @@ import numpy as np
 from eventsim.beats.record import encode_record
 from eventsim.errors import EventsimError, EventsimWarning
 from eventsim.jobs.classification import classify_in_chunks
-from eventsim.model.model import Model, load_model
+from eventsim.model.model import Model, as_model
 from eventsim.params.ecg import CHIP_RATE_HZ
 from eventsim.params.formats import Stage
 from eventsim.progress import Progress, quiet
@@ -151,7 +151,7 @@ def measure_power(
         raise EventsimError(
             f"--clock-hz is {clock_hz:g}. Give from {MIN_CLOCK_HZ} to {MAX_CLOCK_HZ:,}."
         )
-    model = model if isinstance(model, Model) else load_model(model)
+    model = as_model(model)
     stages = stages_of(model.params)
     if stage not in stages:
         raise EventsimError(f"This network has no stage {stage!r}. Choose {', '.join(stages)}.")

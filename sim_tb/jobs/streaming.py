@@ -12,7 +12,7 @@ import numpy as np
 from eventsim.beats.record import EncodedRecord, encode_record, locate
 from eventsim.errors import EventsimWarning
 from eventsim.jobs.classification import Classification, classify
-from eventsim.model.model import Model, load_model
+from eventsim.model.model import Model, as_model
 from eventsim.params.ecg import CHIP_RATE_HZ, CLASSES, SAMPLES_AFTER, TRAINING_S, UNLABELLED
 from eventsim.params.families import LATENCY_CELLS
 from eventsim.params.formats import Stage
@@ -88,7 +88,7 @@ def stream(
         if model is None and port is not None:
             chip = opened.enter_context(Chip(port, baud=baud))
             model = chip.shipped_model()
-        model = model if isinstance(model, Model) else load_model(model)
+        model = as_model(model)
         progress("Running the golden model", 0, None)
         encoded = encode_record(recording, model.params, "detect")
         labels = _lessons(encoded) if learn else np.full(len(encoded.peaks), UNLABELLED)

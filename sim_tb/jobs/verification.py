@@ -12,7 +12,7 @@ from eventsim.beats.record import Peaks, choose_peaks
 from eventsim.errors import EventsimError, EventsimWarning
 from eventsim.jobs.classification import Classification, classify_in_chunks
 from eventsim.jobs.tracing import beat_range
-from eventsim.model.model import Model, load_model
+from eventsim.model.model import Model, as_model
 from eventsim.params.formats import NETWORK_LAYERS
 from eventsim.progress import Progress, quiet
 from eventsim.recording import Recording
@@ -153,7 +153,7 @@ def verify(
     sources = None if rtl is None else verilog_in(Path(rtl), module)
     if model is None and sources:
         model = shipped_for_verilog(sources)
-    model = model if isinstance(model, Model) else load_model(model)
+    model = as_model(model)
     recording = open_record(record)
     peaks = choose_peaks(recording, peaks if top == "core" else peaks or "detect")
     progress("Running the golden model", 0, None)

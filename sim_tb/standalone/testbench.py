@@ -7,7 +7,7 @@ import jinja2
 import numpy as np
 
 from eventsim import __version__
-from eventsim.model.model import Model, load_model
+from eventsim.model.model import Model, as_model
 from eventsim.params.formats import NETWORK_LAYERS, Layer
 from eventsim.recording.lookup import Record, open_record
 from hdl.chip import protocol
@@ -96,7 +96,7 @@ def write_testbench(
 
     It plays the recording's first `seconds` in inference and in each learning stage.
     """
-    model = model if isinstance(model, Model) else load_model(model)
+    model = as_model(model)
     stimulus = first_seconds(open_record(record), model.params, seconds)
     driven = Target(top, top_module(top))
     testbench = make_testbench(model, stimulus, driven, learn=True, loads=target == "asic")

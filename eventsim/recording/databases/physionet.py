@@ -13,8 +13,8 @@ from typing import TypeVar
 
 from eventsim.errors import EventsimError
 from eventsim.files import cache_folder, write_files
+from eventsim.recording.formats.wfdb.annotations import parse_annotations
 from eventsim.recording.formats.wfdb.header import GAP, read_header, records_in
-from eventsim.recording.formats.wfdb.marks import parse_marks
 from eventsim.recording.formats.wfdb.record import is_sound
 
 _DATABASE = re.compile(r"[a-z0-9][a-z0-9-]*")
@@ -118,7 +118,7 @@ def _download(name: str, header: Path) -> None:
             fetch_signals(header.stem)
             with suppress(FileNotFoundError):  # Not every record is annotated.
                 fetch([f"{header.stem}.atr"])
-                if parse_marks(staged.with_suffix(".atr").read_bytes()) is None:
+                if parse_annotations(staged.with_suffix(".atr").read_bytes()) is None:
                     raise ValueError("the annotations are damaged")
 
         _online(name, lambda: fetch([header.name]), _ANSWER_TIMEOUT_S)

@@ -12,7 +12,7 @@ from eventsim.recording.channel import reading, warn
 from eventsim.recording.formats.wfdb.header import records_in
 from eventsim.recording.heuristics import headings
 
-GZIP_MARK, ZIP_MARKS = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
+GZIP_MAGIC, ZIP_MAGIC = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
 _ZIP = "a zip file"
 _BLOCK_BYTES = 1 << 20
 _ENCRYPTED = 0x1

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     import edfio
 
 _KIND = "an EDF or BDF file"
-_EDF_MARK, _BDF_MARK = b"0       ", b"\xffBIOSEMI"
+_EDF_MAGIC, _BDF_MAGIC = b"0       ", b"\xffBIOSEMI"
 #: The header has one block for the file and one for each signal, stored field by field.
 _BLOCK_BYTES = 256
 _VARIANT, _RECORD_COUNT, _SIGNAL_COUNT = slice(192, 197), slice(236, 244), slice(252, 256)
@@ -33,7 +33,7 @@ _MOST_BYTES_A_READ = 1 << 22
 
 def is_edf(path: Path, head: bytes) -> bool:
     has_date = re.match(rb"\d\d\.\d\d\.\d\d\d\d\.\d\d\.\d\d", head[168:])
-    marked = head.startswith(_BDF_MARK) or (head.startswith(_EDF_MARK) and has_date)
+    marked = head.startswith(_BDF_MAGIC) or (head.startswith(_EDF_MAGIC) and has_date)
     return bool(marked) or path.suffix.lower() in (".edf", ".bdf")
 
 
@@ -99,7 +99,7 @@ class _EdfFile:
             signals = int(header[_SIGNAL_COUNT])
             limits.check_channels(path, signals)
             header += file.read(_BLOCK_BYTES * max(signals, 0))
-        width = 3 if header.startswith(_BDF_MARK) else 2
+        width = 3 if header.startswith(_BDF_MAGIC) else 2
         sizes = [width * int(field) for field in _signal_fields(header, *_SAMPLES_FIELD)]
         if min(sizes) < 0:
             raise ValueError("a signal has a negative number of samples")
@@ -129,7 +129,7 @@ class _EdfFile:
         with self.path.open("rb") as file:
             file.seek(len(self.header) + first * self.record_bytes)
             content += file.read((last - first) * self.record_bytes)
-        read = edfio.read_bdf if self.header.startswith(_BDF_MARK) else edfio.read_edf
+        read = edfio.read_bdf if self.header.startswith(_BDF_MAGIC) else edfio.read_edf
         return read(content, header_encoding="latin-1")
 
     def onsets_s(self, records: int) -> list[float]:

@@ -16,7 +16,7 @@ from eventsim.recording.formats.nested.tree import read_tree
 from eventsim.recording.formats.series import Series, read_series
 from eventsim.recording.recording import read_array
 
-NPY_MARK = b"\x93NUMPY"
+NPY_MAGIC = b"\x93NUMPY"
 _KIND = "a NumPy array of numbers"
 
 

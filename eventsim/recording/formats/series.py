@@ -78,11 +78,11 @@ def _is_clock(series: Series, found: Sequence[Series]) -> bool:
 
 
 def _clock_of(series: Series, clocks: Sequence[Series]) -> Series | None:
-    def merit(clock: Series) -> tuple[int, bool, bool, bool]:
+    def rank(clock: Series) -> tuple[int, bool, bool, bool]:
         shared = sum(a == b for a, b in zip(clock.place[:-1], series.place[:-1], strict=False))
         steps = np.diff(clock.read(0, min(clock.length, 1000)))
         named = clock.of_day or headings.is_time(clock.name)
         return shared, bool((steps > 0).any()), named, not (steps == 1).all()
 
     fitting = [clock for clock in clocks if clock.length == series.length]
-    return max(fitting, key=merit, default=None)
+    return max(fitting, key=rank, default=None)

@@ -11,8 +11,8 @@ from eventsim.recording.channel import Channel, Request
 from eventsim.recording.formats import archive, foreign
 from eventsim.recording.formats.edf import is_edf, read_edf
 from eventsim.recording.formats.nested.json import is_json, read_json
-from eventsim.recording.formats.nested.matlab import MATLAB_MARK, read_matlab
-from eventsim.recording.formats.npy import NPY_MARK, read_npy, read_npz
+from eventsim.recording.formats.nested.matlab import MATLAB_MAGIC, read_matlab
+from eventsim.recording.formats.npy import NPY_MAGIC, read_npy, read_npz
 from eventsim.recording.formats.text.lines import text_encoding
 from eventsim.recording.formats.text.signal import read_text
 from eventsim.recording.formats.wfdb.record import read_wfdb
@@ -30,9 +30,9 @@ def unpacked(path: Path) -> Iterator[Path]:
     with ExitStack() as stack:
         for _ in range(limits.MAX_ARCHIVE_LAYERS + 1):
             head = _head(path)
-            if head.startswith(archive.GZIP_MARK):
+            if head.startswith(archive.GZIP_MAGIC):
                 unpack = archive.unpack_gzip
-            elif head.startswith(archive.ZIP_MARKS) and archive.kind_of_zip(path) == "archive":
+            elif head.startswith(archive.ZIP_MAGIC) and archive.kind_of_zip(path) == "archive":
                 unpack = archive.unpack_zip
             else:
                 yield path
@@ -48,7 +48,7 @@ def read_channel(path: Path, request: Request) -> Channel:
     head, suffix = _head(path), path.suffix.lower()
     if is_wfdb_header(path):
         return read_wfdb(path, request)
-    if head.startswith(archive.ZIP_MARKS):
+    if head.startswith(archive.ZIP_MAGIC):
         kind = archive.kind_of_zip(path)
         if kind == "document":
             raise foreign.unread(path, "an office document other than .xlsx", foreign.SAVE_AS_CSV)
@@ -57,9 +57,9 @@ def read_channel(path: Path, request: Request) -> Channel:
     foreign.refuse_foreign(path, head, is_text=is_text)
     if is_edf(path, head):
         return read_edf(path, request)
-    if head.startswith(NPY_MARK) or suffix == ".npy":
+    if head.startswith(NPY_MAGIC) or suffix == ".npy":
         return read_npy(path, request)
-    if head.startswith(MATLAB_MARK) or (suffix == ".mat" and not is_text):
+    if head.startswith(MATLAB_MAGIC) or (suffix == ".mat" and not is_text):
         return read_matlab(path, request)
     if is_text:
         return (read_json if is_json(path) else read_text)(path, request)

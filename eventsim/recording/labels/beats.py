@@ -9,10 +9,10 @@ from eventsim.errors import EventsimError
 from eventsim.recording import limits
 from eventsim.recording.annotations import CLASS_OF_SYMBOL, Annotations, episodes, from_symbols
 from eventsim.recording.channel import Channel, reading, warn
+from eventsim.recording.formats.text.annotations import read_text_annotations
 from eventsim.recording.formats.text.lines import text_encoding
-from eventsim.recording.formats.text.marks import read_text_marks
+from eventsim.recording.formats.wfdb.annotations import parse_annotations
 from eventsim.recording.formats.wfdb.header import read_header
-from eventsim.recording.formats.wfdb.marks import parse_marks
 
 
 def read_labels(path: Path, channel: Channel, rate_hz: float) -> Annotations:
@@ -21,9 +21,9 @@ def read_labels(path: Path, channel: Channel, rate_hz: float) -> Annotations:
             raise EventsimError(f"{path} is not a file. Give --labels a file of beat labels.")
         limits.check_size(path, limits.MAX_LABEL_BYTES, "Check that it holds beat labels.")
         if path.suffix == ".atr" or text_encoding(path) is None:
-            positions, symbols, rhythms = _read_wfdb_marks(path, channel, rate_hz)
+            positions, symbols, rhythms = _read_wfdb_annotations(path, channel, rate_hz)
         else:
-            positions, symbols = read_text_marks(path, channel, rate_hz)
+            positions, symbols = read_text_annotations(path, channel, rate_hz)
             rhythms = {}
     samples = np.rint(np.clip(positions, -1, channel.length))
     annotations = from_symbols(samples, symbols, channel.length)
@@ -40,10 +40,10 @@ def read_labels(path: Path, channel: Channel, rate_hz: float) -> Annotations:
     return replace(annotations, rhythms=episodes(onsets, channel.length))
 
 
-def _read_wfdb_marks(
+def _read_wfdb_annotations(
     path: Path, channel: Channel, rate_hz: float
 ) -> tuple[np.ndarray, list[str], dict[int, str]]:
-    marks = parse_marks(path.read_bytes())
+    marks = parse_annotations(path.read_bytes())
     if marks is None:
         raise EventsimError(
             f"{path.name} is cut short, damaged or not a file of beat labels. "

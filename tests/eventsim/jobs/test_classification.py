@@ -113,7 +113,9 @@ def test_the_table_adds_up_to_the_summary(result, tmp_path):
 def test_cycles_and_accesses_are_the_timing_models(database, model):
     recording = open_recording(database / "a")
     encoded = encode_record(recording, model.params, "annotated")
-    activity = Simulator(model.params, model.weights).run(encoded.levels, Control(), load=True)
+    activity = Simulator(model.params, model.weights).run(
+        encoded.levels, Control(), tick_counts=True
+    )
     if encoded.firings is not None:
         counts = with_family_counts(model.params.front_end, encoded.firings, activity.counts)
         activity = replace(activity, counts=counts)

@@ -143,11 +143,13 @@ def test_what_is_no_model_gets_a_message(path, content, cause):
 
 
 def test_damaged_bytes_give_a_message_or_the_same_model(pool_model, path):
-    original, dice, refused = pool_model.to_json().encode(), random.Random(0), 0
+    original, randomizer, refused = pool_model.to_json().encode(), random.Random(0), 0
     for _ in range(300):
-        start = dice.randrange(len(original))
-        stop = start + dice.choice([0, 1, 1, 30, len(original)])
-        path.write_bytes(original[:start] + dice.randbytes(dice.randrange(3)) + original[stop:])
+        start = randomizer.randrange(len(original))
+        stop = start + randomizer.choice([0, 1, 1, 30, len(original)])
+        path.write_bytes(
+            original[:start] + randomizer.randbytes(randomizer.randrange(3)) + original[stop:]
+        )
         try:
             assert_same(load_model(path), pool_model)
         except EventsimError:
@@ -164,11 +166,11 @@ def slots(table):
 
 def test_any_value_in_any_place_gives_a_message_or_a_model_that_runs(pool_model, path, database):
     short = from_array(open_recording(database / "a").read(0, 1800), 360, name="short")
-    document, dice, ran = json.loads(pool_model.to_json()), random.Random(0), 0
+    document, randomizer, ran = json.loads(pool_model.to_json()), random.Random(0), 0
     values = [None, True, 0, 1, -1, 1e300, float("nan"), 1 << 70, "x", [], [[]], {}, {"kind": []}]
     for table, key in list(slots(document)):
         before = table[key]
-        for table[key] in dice.sample(values, 3):
+        for table[key] in randomizer.sample(values, 3):
             path.write_text(signed(document))
             try:
                 model = load_model(path)

@@ -14,7 +14,7 @@ from eventsim.params.ecg import CLASSES, MISSING
 from eventsim.params.formats import Layer, Stage
 from eventsim.recording import Unreadable
 from eventsim.report import ecg, network, weights
-from eventsim.report.marks import marks_of
+from eventsim.report.markers import markers_of
 from eventsim.report.packing import pack
 from eventsim.score.confusion import NO_BEAT
 from tests.reports import data_of, text_of, unpack
@@ -30,8 +30,8 @@ def test_wrong_marks_are_the_errors_of_the_confusion_matrix(flawless):
     classes[[5, 70]] = (classes[[5, 70]] + 1) % 3
     samples[80] = (samples[80] + samples[81]) // 2  # One beat missed, and one invented.
     result = replace(flawless, samples=samples, classes=classes, peaks="detect", scored_from_s=20)
-    marks = marks_of(result)
-    wrong = marks.take(marks.wrong)
+    markers = markers_of(result)
+    wrong = markers.take(markers.wrong)
     assert len(wrong.samples) == result.score.matrix.sum() - result.score.matrix.trace()
     assert wrong.samples.tolist() == [samples[70], flawless.samples[80], samples[80]]
     assert wrong.given.tolist() == [classes[70], NO_BEAT, classes[80]]

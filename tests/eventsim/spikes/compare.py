@@ -7,7 +7,7 @@ from eventsim.params.formats import Stage
 from eventsim.spikes.lif_core import LifCoreSimulator
 from eventsim.spikes.simulator import Simulator
 from tests.eventsim.spikes import dense
-from tests.eventsim.spikes.networks import Dice
+from tests.eventsim.spikes.networks import Randomizer
 
 
 def assert_same_beat(activity, beat, counts, rasters):
@@ -18,7 +18,7 @@ def assert_same_beat(activity, beat, counts, rasters):
     ]
     assert sorted(map(tuple, activity.traces[beat].tolist())) == sorted(expected)
     assert_array_equal(activity.counts[beat], counts)
-    assert_array_equal(activity.load[beat].T, [raster.sum(axis=1) for raster in rasters])
+    assert_array_equal(activity.tick_counts[beat].T, [raster.sum(axis=1) for raster in rasters])
 
 
 def assert_same_weights(actual, expected):
@@ -31,7 +31,7 @@ def assert_same_run(params, weights, levels, labels, controls):
     watched, unwatched = Simulator(params, weights), Simulator(params, weights)
     weights, total = weights.copy(), 0
     for control in controls:
-        activity = watched.run(levels, control, labels, load=True, trace=True)
+        activity = watched.run(levels, control, labels, tick_counts=True, trace=True)
         for beat, label in enumerate(labels):
             own = control._replace(key=control.key + beat)
             winner, counts, rasters = dense.run_beat(params, weights, levels[beat], own, label)
@@ -48,23 +48,23 @@ def assert_same_run(params, weights, levels, labels, controls):
 
 
 def assert_same_on_random_network(seed, beats=3):
-    dice = Dice(seed)
-    params = dice.parameters()
-    labels = np.array([dice.randint(-1, params.output.classes) for _ in range(beats)])
-    controls = [dice.control(stage) for stage in dice.sample(list(Stage), len(Stage))]
-    levels = dice.levels(params, beats)
-    return assert_same_run(params, dice.weights(params), levels, labels, controls)
+    randomizer = Randomizer(seed)
+    params = randomizer.parameters()
+    labels = np.array([randomizer.randint(-1, params.output.classes) for _ in range(beats)])
+    controls = [randomizer.control(stage) for stage in randomizer.sample(list(Stage), len(Stage))]
+    levels = randomizer.levels(params, beats)
+    return assert_same_run(params, randomizer.weights(params), levels, labels, controls)
 
 
 def assert_same_on_random_core(seed):
-    dice = Dice(seed)
-    core = dice.core().changed({"always_inhibit": seed % 3 == 0})
-    weights = dice.weights(core)
+    randomizer = Randomizer(seed)
+    core = randomizer.core().changed({"always_inhibit": seed % 3 == 0})
+    weights = randomizer.weights(core)
     simulator = LifCoreSimulator(core, weights)
     random = np.random.RandomState(seed)
     for learn in (True, False, True):
-        raster = random.rand(core.ticks, core.all_inputs) < dice.one_of(0.02, 0.1, 0.4, 1)
-        key = dice.getrandbits(16)
+        raster = random.rand(core.ticks, core.all_inputs) < randomizer.one_of(0.02, 0.1, 0.4, 1)
+        key = randomizer.getrandbits(16)
         spikes = random.permutation(np.argwhere(raster))
         probe, potentials = simulator.make_probe() if seed % 2 else None, []
         activity = simulator.run(spikes, learn=learn, dropout_key=key, probe=probe)

@@ -11,7 +11,7 @@ from eventsim.params.network import LifCoreParameters, Parameters
 from eventsim.spikes.network import Control
 
 
-class Dice(random.Random):
+class Randomizer(random.Random):
     def one_of(self, *options):
         return self.choice(options)
 

@@ -12,10 +12,13 @@ TARGETS = 40
 @pytest.mark.parametrize("ticks", [1, 31, 32, 33, 200, 4096])
 @pytest.mark.parametrize("seed", range(5))
 def test_pops_in_the_order_of_a_heap(ticks, seed):
-    dice, queue, heap = random.Random(seed), make_queue(ticks, TARGETS), []
+    randomizer, queue, heap = random.Random(seed), make_queue(ticks, TARGETS), []
 
     def schedule_some(earliest, count):
-        events = {(dice.randrange(earliest, ticks), dice.randrange(TARGETS)) for _ in range(count)}
+        events = {
+            (randomizer.randrange(earliest, ticks), randomizer.randrange(TARGETS))
+            for _ in range(count)
+        }
         events = [event for event in events if (event[0], 0, event[1]) not in heap]
         schedule(queue, np.array(events, np.uint16))
         for tick, target in events:
@@ -32,11 +35,11 @@ def test_pops_in_the_order_of_a_heap(ticks, seed):
             ]
             assert not heap or heap[0][:2] > (now, phase)
             for later in list(Phase)[phase + 1 :]:
-                target, wanted = dice.randrange(TARGETS), dice.random() < 0.3
+                target, wanted = randomizer.randrange(TARGETS), randomizer.random() < 0.3
                 push(queue, later, target, wanted)
                 if wanted:
                     heapq.heappush(heap, (now, later, target))
-            if now + 1 < ticks and dice.random() < 0.1:
+            if now + 1 < ticks and randomizer.random() < 0.1:
                 schedule_some(now + 1, 2)
         assert pop_earliest(queue, now)[0] == queue.end
 

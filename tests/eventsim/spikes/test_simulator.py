@@ -15,7 +15,7 @@ from eventsim.spikes import simulator
 from eventsim.spikes.network import Control
 from eventsim.spikes.simulator import Simulator
 from tests.eventsim.spikes.compare import assert_same_on_random_network, assert_same_run
-from tests.eventsim.spikes.networks import Dice
+from tests.eventsim.spikes.networks import Randomizer
 
 PAPER = PROFILES["paper"]
 
@@ -30,8 +30,8 @@ def test_equals_the_dense_reference_on_random_networks(first_seed):
 
 @pytest.mark.parametrize("params", PROFILES.values(), ids=PROFILES)
 def test_equals_the_dense_reference_on_each_profile(params):
-    dice = Dice(0)
-    levels, controls = dice.levels(params, 2), [dice.control(stage) for stage in Stage]
+    randomizer = Randomizer(0)
+    levels, controls = randomizer.levels(params, 2), [randomizer.control(stage) for stage in Stage]
     counts = assert_same_run(params, initial_weights(params, 0), levels, np.arange(2), controls)
     assert counts[0, -1] > 0
 
@@ -55,7 +55,7 @@ for seed in range(5):
 
 def test_a_beat_can_be_replayed_alone(monkeypatch):
     monkeypatch.setattr(simulator, "_TRACE_ROWS", 1 << 18)  # Two beats a batch at most.
-    network, levels = Simulator(PAPER, initial_weights(PAPER, 0)), Dice(1).levels(PAPER, 5)
+    network, levels = Simulator(PAPER, initial_weights(PAPER, 0)), Randomizer(1).levels(PAPER, 5)
     together = network.run(levels, Control(key=65533), trace=True)
     for beat, trace in enumerate(together.traces):
         alone = network.run(levels[[beat]], Control(key=(65533 + beat) % 65536), trace=True)
@@ -67,7 +67,7 @@ def test_a_beat_can_be_replayed_alone(monkeypatch):
 def test_learning_leaves_the_given_weights_alone():
     weights = initial_weights(PAPER, 0)
     network = Simulator(PAPER, weights)
-    network.run(Dice(1).levels(PAPER, 1), Control(Stage.STDP))
+    network.run(Randomizer(1).levels(PAPER, 1), Control(Stage.STDP))
     assert_array_equal(weights.hidden, initial_weights(PAPER, 0).hidden)
     assert (network.weights.hidden != weights.hidden).any()
 

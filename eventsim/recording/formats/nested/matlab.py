@@ -14,7 +14,7 @@ from eventsim.recording import limits
 from eventsim.recording.channel import Channel, Request, reading
 from eventsim.recording.formats.nested.tree import read_tree
 
-MATLAB_MARK = b"MATLAB 5.0"
+MATLAB_MAGIC = b"MATLAB 5.0"
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15
 #: Numbers of each width, and text.

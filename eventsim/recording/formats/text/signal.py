@@ -87,7 +87,7 @@ def _clock_columns(table: Table, rate_known: bool) -> list[int]:
         # A time without a heading need not come first.
         clocks += [i for i in numeric if i not in clocks and _is_bare_time(table.columns[i])]
 
-    def merit(index: int) -> tuple[bool, bool, int, bool, float]:
+    def rank(index: int) -> tuple[bool, bool, int, bool, float]:
         column = table.columns[index]
         values = column.values or [0]
         # Row numbers are whole, and smaller than any other whole stamps of the same rows.
@@ -95,7 +95,7 @@ def _clock_columns(table: Table, rate_known: bool) -> list[int]:
         tie_break = 0 if column.is_time else unlike_rows
         return column.rises, column.is_time, len(set(values)), not column.is_clock, tie_break
 
-    return sorted(clocks, key=merit, reverse=True)
+    return sorted(clocks, key=rank, reverse=True)
 
 
 def _is_bare_time(column: Column) -> bool:

@@ -5,7 +5,7 @@ import wfdb
 from eventsim.errors import EventsimError, EventsimWarning
 from eventsim.params.ecg import CLASSES
 from eventsim.recording import open_recording
-from eventsim.recording.formats.wfdb.marks import parse_marks
+from eventsim.recording.formats.wfdb.annotations import parse_annotations
 
 pytestmark = pytest.mark.filterwarnings("error::eventsim.errors.EventsimWarning")
 
@@ -114,7 +114,7 @@ def test_every_symbol_and_field_that_wfdb_writes(tmp_path):
         write_dir=str(tmp_path),
         **fields,
     )
-    marks = parse_marks((tmp_path / "a.atr").read_bytes())
+    marks = parse_annotations((tmp_path / "a.atr").read_bytes())
     assert marks.ticks_hz == 250.5
     assert marks.ticks[-len(steps) :].tolist() == (1 + steps**4).tolist()
     assert marks.symbols[-len(steps) :] == symbols

@@ -12,7 +12,7 @@ from eventsim.score.confusion import NO_BEAT
 from eventsim.score.reference import scored_pairs
 
 
-class Marks(NamedTuple):
+class Markers(NamedTuple):
     """A row a beat, in order of time."""
 
     #: At the recording's own rate.
@@ -24,8 +24,8 @@ class Marks(NamedTuple):
     #: Whether the confusion matrix counts it as an error.
     wrong: np.ndarray
 
-    def take(self, which: np.ndarray) -> "Marks":
-        return Marks(*(column[which] for column in self))
+    def take(self, which: np.ndarray) -> "Markers":
+        return Markers(*(column[which] for column in self))
 
     def kinds(self) -> dict[str, np.ndarray]:
         """What a reader may look for, each as a mask."""
@@ -33,12 +33,12 @@ class Marks(NamedTuple):
         return abnormal | {"wrong": self.wrong}
 
 
-def marks_of(result: ClassifiedBeats) -> Marks:
+def markers_of(result: ClassifiedBeats) -> Markers:
     recording = result.recording
     reference = np.full(len(result.samples), UNLABELLED)
-    marks = Marks(result.samples, result.classes, reference, np.zeros(len(reference), bool))
+    markers = Markers(result.samples, result.classes, reference, np.zeros(len(reference), bool))
     if not has_beats(recording):
-        return marks
+        return markers
     annotations = annotations_of(recording)
     labelled, found = matches(recording, result.samples)
     reference[found] = annotations.classes[labelled]
@@ -50,8 +50,8 @@ def marks_of(result: ClassifiedBeats) -> Marks:
         recording, result.samples, result.classes, result.peaks, result.scored_from_s, result.cuts
     )
     missed = answers == NO_BEAT
-    marks.wrong[:] = np.isin(known_at, positions[(truth != answers) & ~missed])
-    reference[marks.wrong & (reference == UNLABELLED)] = NO_BEAT
+    markers.wrong[:] = np.isin(known_at, positions[(truth != answers) & ~missed])
+    reference[markers.wrong & (reference == UNLABELLED)] = NO_BEAT
     misses = (positions[missed], answers[missed], truth[missed], missed[missed])
-    marks = Marks(*map(np.concatenate, zip(marks, misses, strict=True)))
-    return marks.take(np.argsort(marks.samples, kind="stable"))
+    markers = Markers(*map(np.concatenate, zip(markers, misses, strict=True)))
+    return markers.take(np.argsort(markers.samples, kind="stable"))

@@ -24,7 +24,9 @@ _SYMBOL_OF_WORD = {
 _LABEL_HEADING = re.compile(r"symbol|label|type|class|annotation", re.I)
 
 
-def read_text_marks(path: Path, channel: Channel, rate_hz: float) -> tuple[np.ndarray, list[str]]:
+def read_text_annotations(
+    path: Path, channel: Channel, rate_hz: float
+) -> tuple[np.ndarray, list[str]]:
     """The sample, perhaps fractional, and the WFDB symbol of each mark."""
     table = find_table(path)
     label = _label_column(table)

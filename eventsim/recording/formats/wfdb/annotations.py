@@ -14,7 +14,7 @@ _DEFINITION_NOTE = re.compile(r"(\d\d?) (\S+)")
 _RHYTHM_NOTE = re.compile(r"\(([!-~]+)")
 
 
-class Marks(NamedTuple):
+class RawAnnotations(NamedTuple):
     ticks: np.ndarray
     symbols: list[str]
     #: None if the ticks are the record's frames.
@@ -23,7 +23,7 @@ class Marks(NamedTuple):
     rhythms: dict[int, str]
 
 
-def parse_marks(content: bytes) -> Marks | None:
+def parse_annotations(content: bytes) -> RawAnnotations | None:
     """The marks of a file, or None if it is cut short or of some other kind."""
     words = np.frombuffer(content, "<u2", len(content) // 2).tolist()
     ticks, codes, opening_notes = [], [], []
@@ -60,4 +60,4 @@ def parse_marks(content: bytes) -> Marks | None:
         elif defining and (definition := _DEFINITION_NOTE.match(note)):
             symbol_of_code[int(definition[1])] = definition[2]
     symbols = [symbol_of_code.get(code, " ") for code in codes]
-    return Marks(np.array(ticks, np.int64), symbols, ticks_hz, rhythms)
+    return RawAnnotations(np.array(ticks, np.int64), symbols, ticks_hz, rhythms)
