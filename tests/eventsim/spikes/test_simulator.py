@@ -41,7 +41,13 @@ def test_gives_the_same_with_the_jit_off():
 from eventsim.spikes.network import present
 from tests.eventsim.spikes import compare
 assert type(present).__name__ == "function"
-assert sum(compare.assert_same_on_random_network(seed, 1) for seed in (0, 2, 3))[0].all()
+# Until every layer has spiked. Chosen seeds would not survive a new parameter.
+spikes = 0
+for seed in range(30):
+    spikes += compare.assert_same_on_random_network(seed, 1)[0]
+    if seed >= 2 and spikes.all():
+        break
+assert spikes.all()
 for seed in range(5):
     compare.assert_same_on_random_core(seed)
 """
