@@ -14,6 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_recording(parser)
     options.add_model(parser)
     options.add_top(parser)
+    options.add_target(parser)
     options.add_simulation(parser)
     parser.add_argument(
         "--learn", action="store_true", help="show the beats again in each learning stage"
@@ -60,6 +61,7 @@ def run(arguments: Namespace, terminal: Terminal) -> Outcome:
         learn=arguments.learn,
         rtl=arguments.rtl,
         top=arguments.top,
+        target=arguments.target,
         waveform=arguments.waveform,
         waveform_beats=arguments.waveform_beats or ("mismatch" if unasked else "auto"),
         peaks=arguments.peaks,

@@ -1,11 +1,14 @@
 import re
+from unittest.mock import Mock
 
 import pytest
 
 import eventsim
 import hdl
 import sim_tb
+from eventsim.cli import main
 from sim_tb.checks.regression import check_random
+from sim_tb.jobs import verification
 from tests.hdl.layers.blocks import small
 from tests.needs import need_program
 
@@ -29,9 +32,11 @@ def test_nothing_has_a_first_value_and_only_the_wrapper_holds_a_memory(tmp_path)
     assert "output_weights.hex" in files
 
 
-def test_the_default_model_shows_no_x_in_icarus(icarus):
-    result = sim_tb.verify("synthetic", beats=2, simulator=icarus, target="asic")
-    assert result.mismatches == []
+def test_the_default_model_shows_no_x_in_icarus(icarus, monkeypatch):
+    write = Mock(wraps=hdl.write_verilog)
+    monkeypatch.setattr(verification, "write_verilog", write)
+    assert main(["verify", "synthetic", "--target", "asic", "--beats", "2", "--sim", icarus]) == 0
+    assert write.call_args.kwargs["target"] == "asic"
 
 
 def test_a_random_network_is_stalled_and_reset(icarus):
