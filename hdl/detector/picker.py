@@ -80,18 +80,19 @@ class Picker(wiring.Component):
         polarity = Signal(signed(POLARITY_BITS))
         candidate_down = Signal(reset_less=True)
         age = Signal(range(_AGE_ZERO, _AGE_ZERO + MAX_WAIT_SAMPLES + 1))
-        is_beat = Signal(reset_less=True)
+        is_beat, usual_way = Signal(reset_less=True), Signal(reset_less=True)
 
         has_candidate = named(m, _at_least(candidate, MIN_HEIGHT), "has_candidate")
         excess = named(m, candidate - level, "excess")
-        usual_way = wave.settled & (down == polarity[-1])
-        replaces = _at_least(height, MIN_HEIGHT) & (height > candidate) & (height > mask)
-        replaces = named(m, replaces, "replaces")
+        # The sign of a difference comes down a carry chain, sooner than an FPGA's `>` would.
+        is_highest = (candidate - height)[-1] & (mask - height)[-1]
+        replaces = named(m, _at_least(height, MIN_HEIGHT) & is_highest, "replaces")
         m.d.comb += height.eq(size + Mux(usual_way, POLARITY_BONUS, 0))
 
         with m.FSM() as fsm:
             with m.State("measure"), m.If(self.waves.valid):
                 m.d.sync += size.eq(Mux(wave.settled, logarithm(m, wave.value), 0))
+                m.d.sync += usual_way.eq(wave.settled & (down == polarity[-1]))
                 with m.If(has_candidate):
                     m.d.sync += age.eq(age + 1)
                 with m.If(~mask[-1]):

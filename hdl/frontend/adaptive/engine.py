@@ -19,7 +19,7 @@ from hdl.frontend.adaptive.instructions import (
 )
 from hdl.parts import events, index_of, named, state_memory
 from hdl.registers.bank import HOST_PORT
-from hdl.sleep import awake_while, only_while
+from hdl.sleep import awake_while, only_while, read_enable
 from hdl.targets import Platform
 
 _MOST_TURNS = 64
@@ -123,8 +123,10 @@ class Engine(wiring.Component):
             m.d.sync += flag.eq(result[-1])
 
         host = self.host
+        # Sparing the read of a forwarded word would be an FPGA's longest path.
+        is_needed = read_enable(platform, ~forwards)
         m.d.comb += [
-            read.en.eq(Mux(host.select, ~host.write, decoding & wants_word & ~forwards)),
+            read.en.eq(Mux(host.select, ~host.write, decoding & wants_word & is_needed)),
             read.addr.eq(Mux(host.select, host.address, address)),
             write.en.eq(Mux(host.select, host.write, stores)),
             write.addr.eq(Mux(host.select, host.address, stored_at)),
