@@ -19,8 +19,8 @@ _IN_ASCII = str.maketrans(
 #: Verilator's warnings that remain under -Wall, and why each is harmless.
 WAIVERS = {
     "DECLFILENAME": "The top and its submodules share one file.",
-    "PROCASSINIT": "A register's initial value is its value at power-up, and reset repeats it "
-    "where it matters.",
+    "PROCASSINIT": "On an FPGA a register is declared with its value at power-up, and reset "
+    "repeats that where it matters.",
     "UNUSEDSIGNAL": "Amaranth keeps every carry and lets the reader drop it, and a port or a word "
     "may have bits that this network does not need.",
     "WIDTHEXPAND": "Signed operands and shifts are left to Verilog's own extension, which is what "
