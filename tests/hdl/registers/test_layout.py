@@ -64,8 +64,10 @@ def edit(file, pattern, replacement):
 
 
 def add_to_every_section(folder, line):
+    """But for `Thresholds`, whose every field must be a measure."""
     files = (folder / "eventsim" / "params").glob("*.py")
-    assert sum(edit(file, r"class \w+\(Section\):\n", rf"\g<0>    {line}\n") for file in files) > 10
+    section = r"class (?!Thresholds)\w+\(Section\):\n"
+    assert sum(edit(file, section, rf"\g<0>    {line}\n") for file in files) > 10
 
 
 @pytest.fixture
