@@ -32,7 +32,8 @@ _SMALL = Parameters(
     hidden=Hidden(neurons=3, neuron=Neuron(threshold=700)),
     output=Output(classes=3, neuron=Neuron(threshold=300)),
 )
-_LONG_CLOCKS = 2_000_000
+#: The small networks walk further, because they have to catch the faults of mutation.
+_PROFILE_CLOCKS, _SMALL_CLOCKS = 2_000_000, 6_000_000
 
 
 def _small(changes: dict[str, Any]) -> Parameters:
@@ -196,9 +197,9 @@ def families(rng: Randomizer) -> Scenario:
     return scenario
 
 
-def _long_walk(params: Parameters, counter_bits: int, rng: Randomizer) -> Scenario:
+def _long_walk(params: Parameters, counter_bits: int, clocks: int, rng: Randomizer) -> Scenario:
     scenario = Scenario(rng, params, counter_bits=counter_bits)
-    walk(scenario, _LONG_CLOCKS)
+    walk(scenario, clocks)
     scenario.misuse_bus(thoroughly=True)
     scenario.check_weights()
     scenario.show()
@@ -211,6 +212,12 @@ _DIRECTED = (
 )
 CORNERS: dict[str, Callable[[Randomizer], Scenario]] = {
     **{corner.__name__: corner for corner in _DIRECTED},
-    **{name: partial(_long_walk, params, WORD_BITS) for name, params in PROFILES.items()},
-    **{name: partial(_long_walk, params, COUNTER_BITS) for name, params in NETWORKS.items()},
+    **{
+        name: partial(_long_walk, params, WORD_BITS, _PROFILE_CLOCKS)
+        for name, params in PROFILES.items()
+    },
+    **{
+        name: partial(_long_walk, params, COUNTER_BITS, _SMALL_CLOCKS)
+        for name, params in NETWORKS.items()
+    },
 }

@@ -32,10 +32,10 @@ SMALL_PAPER = Parameters(
     ),
     output=Output(
         classes=5,
-        neuron=Neuron(threshold=27, tau_ticks=7, reset="subtract").changed(_WIDTHS),
+        neuron=Neuron(threshold=107, tau_ticks=7, reset="subtract").changed(_WIDTHS),
         max_pairings=5,
         taught="winner",
-        margin=21,
+        margin=83,
     ).changed(_RATES),
 )
 SMALL_LEAN = Parameters(

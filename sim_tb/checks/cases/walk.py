@@ -21,6 +21,7 @@ _STAY_CLOCKS = 30_000
 _QUIET_SHARE = 0.1
 _RELOAD_SHARE = 0.3
 _TRIAL_BEATS = 4
+_MOST_SPARSE_BEATS, _THINNING = 8, 8
 
 
 def random_scenario(rng: Randomizer, number: int) -> Scenario:
@@ -61,6 +62,7 @@ def walk(scenario: Scenario, clocks: int) -> None:
         action()
     stays = [partial(_stay, s, stage) for stage in (Stage.INFER, Stage.STDP, Stage.REWARD)]
     anything: Actions = [*beats * 3, *chores, *upsets, *stays, s.load_lopsided_outputs]
+    anything += [partial(_teach_sparsely, s)] * 3
     if s.params.output.margin is not None:
         anything += [s.straddle_margin] * 3
     while s.clocks < clocks:
@@ -98,6 +100,16 @@ def _stay(scenario: Scenario, stage: Stage) -> None:
             scenario.load()
         scenario.show()
         spent += scenario.shown[-1].beat.cycles
+
+
+def _teach_sparsely(scenario: Scenario) -> None:
+    """With few spikes, potentials leak for long and decide ties, and the counts do not saturate."""
+    rng, params = scenario.rng, scenario.params
+    scenario.load_lopsided_outputs()
+    scenario.enter(Stage.REWARD, bypass=True)
+    for _ in range(rng.randint(1, _MOST_SPARSE_BEATS)):
+        active = rng.array(_THINNING, (params.cells,)) < rng.randint(1, _THINNING)
+        scenario.show(rng.levels(params) * active)
 
 
 def _interrupt(scenario: Scenario, stage: Stage) -> None:

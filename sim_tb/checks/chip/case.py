@@ -25,8 +25,8 @@ from sim_tb.simulators.verilator import COUNTING_LINES
 
 #: The long walks, with their tops and their samples.
 CHIP_CORNERS: dict[str, tuple[Top, int]] = {
-    "detector": ("detector", 400_000),
-    "buffered_detector": ("detector", 100_000),
+    "detector": ("detector", 800_000),
+    "buffered_detector": ("detector", 500_000),
     "axi": ("axi", 80_000),
     "uart": ("uart", 25_000),
 }

@@ -25,7 +25,7 @@ from sim_tb.simulators.verilator import RANDOM_POWER_UP
 
 TARGET_PERCENT = 95
 #: A share of the script, then each proof's `lead` and `fade`. Few come to the dearer round.
-_ROUNDS = ((0.15, [(0, 1)]), (1, [(12, 1), (3, 6)]))
+_ROUNDS = ((0.05, [(0, 1)]), (1, [(12, 1), (3, 6)]))
 _SOUND = 0
 
 
