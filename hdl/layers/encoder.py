@@ -31,7 +31,7 @@ class Encoder(wiring.Component):
         tick: Hold it from a level or `start` until `busy` falls.
         spikes: The cells that spike in this tick, without a gap.
         busy: High from the clock after a level or `start` until every next spike is booked.
-        ready: Rises a clock for each tick after reset, and stays high.
+        ready: Rises once the calendar has been emptied after reset, and stays high.
     """
 
     def __init__(self, params: Parameters) -> None:

@@ -31,7 +31,7 @@ class Network(wiring.Component):
 
     Ports:
         control, key, dropout_key: Hold them from a beat's first level until it has been learnt.
-        ready: Rises a clock for each tick after reset, and stays high.
+        ready: Rises once the calendar has been emptied after reset, and stays high.
         levels: Every cell's, in order, while `run` is low.
         last_level: High while the next level to be taken is the last of a beat.
         run: Hold it from the clock after the last level until `ends`.

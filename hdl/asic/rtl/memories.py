@@ -24,7 +24,7 @@ class _Ram(Memory):
 
 
 def lower_memory(memory: Memory) -> Module:
-    """Logic that drives the ports of `memory`. Only a table keeps its initial contents."""
+    """Logic that drives the ports of `memory`. Only a table holds anything at power-up."""
     m = Module()
     writers = memory.write_ports
     if len(writers) > 1 or any(len(port.en) > 1 for port in writers):
