@@ -74,6 +74,7 @@ def test_a_sweep_writes_a_table_a_plot_and_profiles(
     assert [bool(row["error"]) for row in table] == [False, True, False]
     assert int(table[0]["memory_bits"]) < int(table[2]["memory_bits"])
     assert float(table[0]["cycles_per_beat"]) > 0
+    assert float(table[0]["chip_total_uj_per_beat"]) > float(table[0]["energy_uj_per_beat"])
     assert "1 of 3 points failed" in summary["warnings"][0]
     assert Path(summary["plot"]).read_bytes().startswith(b"\x89PNG")
 
