@@ -1,6 +1,6 @@
 """The hidden layer's events: input spikes, firing, lateral inhibition and STDP."""
 
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +16,7 @@ from eventsim.spikes.wiring import Wiring, make_wiring
 
 class HiddenLayer(NamedTuple):
     strength_shift: int
-    #: None in place of False, so that the test is compiled away.
-    always_inhibit: Literal[True] | None
+    always_inhibit: bool
     wiring: Wiring
     neurons: population.Population
     synapses: stdp.Synapses
@@ -34,7 +33,7 @@ def make_hidden(core: LifCoreParameters, weights: Weights) -> HiddenLayer:
     hidden, wiring = core.hidden, make_wiring(core)
     return HiddenLayer(
         strength_shift=hidden.inhibition.strength_shift,
-        always_inhibit=core.always_inhibit or None,
+        always_inhibit=core.always_inhibit,
         wiring=wiring,
         neurons=population.make_population(hidden.neuron, core.windows * wiring.blocks, core.ticks),
         synapses=stdp.make_synapses(core, weights),
@@ -73,7 +72,7 @@ def _fire(layer: HiddenLayer, queue: EventQueue, blocks: np.ndarray, learning: b
             if learning:
                 push(queue, Phase.INHIBIT, neuron, layer.synapses.inhibits[neuron])
                 push(queue, Phase.LEARN, neuron, True)
-            elif layer.always_inhibit is not None:
+            elif layer.always_inhibit:
                 push(queue, Phase.INHIBIT, neuron, True)
 
 
