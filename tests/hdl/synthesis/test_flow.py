@@ -40,7 +40,9 @@ def test_the_shipped_model_becomes_an_icebreaker_bitstream(tmp_path, capsys):
     assert report["available"] == {"logic_cells": 5280, "bram": 30, "spram": 4, "dsp": 8}
     assert 1000 < report["logic_cells"] <= 5280
     assert 5 < report["bram"] <= 30
-    assert report["fmax_mhz"] >= report["clock_mhz"] == 12
+    assert report["clock_mhz"] == 12
+    # Twice the board's clock, for users who run it faster.
+    assert report["fmax_mhz"] >= 24
     assert report["bitstream"] == str(tmp_path / "eventsim.bin")
     assert ICE40_PREAMBLE in (tmp_path / "eventsim.bin").read_bytes()[:32]
     assert json.loads((tmp_path / "report.json").read_text())["fmax_mhz"] == report["fmax_mhz"]
