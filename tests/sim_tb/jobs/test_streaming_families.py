@@ -30,7 +30,7 @@ def port():
 
 
 def test_the_table_and_the_dump_are_those_of_classify(port, mitdb, tmp_path):
-    result = stream(mitdb / "208", adaptive_model(), port=port, seconds=12)
+    result = stream(mitdb / "208", adaptive_model(), port=port, seconds=20)
     golden = classify(result.recording, adaptive_model(), peaks="detect")
     result.write_csv(tmp_path / "chip.csv")
     golden.write_csv(tmp_path / "golden.csv")
