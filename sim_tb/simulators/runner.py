@@ -1,4 +1,9 @@
-"""Run cocotb tests against Verilog, under Verilator or Icarus."""
+"""Run cocotb tests against Verilog, under Verilator or Icarus.
+
+cocotb's own runner is not used, because it builds through Verilator's makefiles. They refuse a path
+with a space in it, and compile Verilator's runtime anew for each design. That takes 15 s of one
+core, where the default core itself takes 6 s, and `check random` builds dozens of designs.
+"""
 
 import os
 import re

@@ -1,8 +1,4 @@
-"""Build a design with Verilator.
-
-The compiler is called directly. Verilator's makefiles refuse a path with a space in it, and
-compile the runtime library, which takes longer than most designs, anew for each design.
-"""
+"""Build a design with Verilator, and call the compiler without its makefiles."""
 
 import os
 import re
