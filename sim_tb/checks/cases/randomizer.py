@@ -24,6 +24,7 @@ Option = TypeVar("Option")
 _GREATEST_SAMPLE = -(MISSING + 1)
 _MOST_SMALL_CELLS = 300
 _MOST_ITEMS = 4
+_MOST_ATTEMPTS = 50
 _FINEST = 1 << 16
 
 
@@ -42,13 +43,24 @@ class Randomizer(random.Random):
     def section(self, kind: type[Kind], **given: Any) -> Kind:
         """Any legal one. It is drawn from the declared ranges, so a new parameter is tried too."""
         hints = get_type_hints(kind, include_extras=True)
+        attempts = 0
         while True:
-            with suppress(EventsimError):
+            try:
                 drawn = {name: self._value(hints[name]) for name in hints if name not in given}
                 return kind(**drawn, **given)
+            except EventsimError:
+                # What is given may be illegal whatever is drawn.
+                attempts += 1
+                if given and attempts == _MOST_ATTEMPTS:
+                    raise
 
     def parameters(self, *, small: bool) -> Parameters:
         """Sizes and rates are held to what simulates in time, and most thresholds within reach."""
+        while True:
+            with suppress(EventsimError):
+                return self._parameters(small)
+
+    def _parameters(self, small: bool) -> Parameters:
         front_end = self._value(get_type_hints(Parameters)["front_end"])
         while small and front_end.windows * front_end.window_length > _MOST_SMALL_CELLS:
             front_end = self.section(type(front_end))

@@ -8,6 +8,7 @@ import pytest
 from eventsim.cli import main
 from eventsim.errors import EventsimError
 from eventsim.model.profile_files import profile
+from eventsim.params.network import Parameters
 from hdl.layers import lif
 from hdl.layers.weights import WeightMemory
 from hdl.verilog import to_verilog
@@ -100,3 +101,8 @@ def test_a_core_that_lets_a_beat_pass_the_bus_fails(tmp_path, icarus):
     assert "handshake" in [
         found.kind for found in play(scenario.script, [source], icarus).mismatches
     ]
+
+
+def test_parts_that_no_draw_can_make_legal_are_refused_and_not_tried_for_ever():
+    with pytest.raises(EventsimError):
+        Randomizer(0).section(Parameters, ticks=0)
