@@ -27,7 +27,7 @@ _COMPILER_REMEDY = "Install g++ 11 or newer, which Verilator needs, or simulate 
 _CXX_FLAGS = ("-std=c++20", "-w", "-DVERILATOR=1", "-DVM_TIMING=1", "-DVM_VPI=1")
 _RUNTIME_PARTS = ("", "_dpi", "_vpi", "_threads", "_timing")
 _RUNTIME_HEADERS = ("", "_dpi", "_vpi", "_timing")
-_RUNTIME_OPTIMISATION = "-O1"
+_RUNTIME_OPTIMISATION = "-Og"
 # Under a block testbench the time goes to Python; under a harness it goes to the design.
 _BLOCK_OPTIMISATION = "-O0"
 _HARNESS_OPTIMISATION = "-O2"
