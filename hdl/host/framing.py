@@ -12,8 +12,11 @@ _CHECKSUM_BYTES = protocol.CRC.crc_width // 8
 
 
 def framed(content: bytes) -> bytes:
-    checked = content + _checksum(content)
-    return FLAG + _SPECIAL.sub(lambda found: _ESCAPE + _flipped(found[0]), checked) + FLAG
+    return FLAG + escaped(content + _checksum(content)) + FLAG
+
+
+def escaped(checked: bytes) -> bytes:
+    return _SPECIAL.sub(lambda found: _ESCAPE + _flipped(found[0]), checked)
 
 
 def unframed(frame: bytes) -> bytes | None:

@@ -17,7 +17,7 @@ from eventsim.params.layers import Encoder, Gaussian, Hidden, Neuron, Output
 from eventsim.params.measures import Thresholds
 from eventsim.params.network import MAX_TICKS, Parameters
 from eventsim.params.profiles import PROFILES
-from hdl.registers.definition import WORD_BITS
+from hdl.registers.definition import WORD_BITS, has_families
 from sim_tb.checks.cases.networks import COUNTER_BITS, NETWORKS
 from sim_tb.checks.cases.randomizer import Randomizer
 from sim_tb.checks.cases.scenario import CLOCKS_A_BUS_WORD, Scenario
@@ -34,6 +34,8 @@ _SMALL = Parameters(
 )
 #: The small networks walk further, because they have to catch the faults of mutation.
 _PROFILE_CLOCKS, _SMALL_CLOCKS = 2_000_000, 6_000_000
+#: A beat through the family layer takes thousands of clocks, so that walk would have few.
+_FAMILY_CLOCKS = 18_000_000
 
 
 def _small(changes: dict[str, Any]) -> Parameters:
@@ -197,6 +199,10 @@ def families(rng: Randomizer) -> Scenario:
     return scenario
 
 
+def _small_clocks(params: Parameters) -> int:
+    return _FAMILY_CLOCKS if has_families(params) else _SMALL_CLOCKS
+
+
 def _long_walk(params: Parameters, counter_bits: int, clocks: int, rng: Randomizer) -> Scenario:
     scenario = Scenario(rng, params, counter_bits=counter_bits)
     walk(scenario, clocks)
@@ -217,7 +223,7 @@ CORNERS: dict[str, Callable[[Randomizer], Scenario]] = {
         for name, params in PROFILES.items()
     },
     **{
-        name: partial(_long_walk, params, COUNTER_BITS, _SMALL_CLOCKS)
+        name: partial(_long_walk, params, COUNTER_BITS, _small_clocks(params))
         for name, params in NETWORKS.items()
     },
 }

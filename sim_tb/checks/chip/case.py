@@ -25,10 +25,10 @@ from sim_tb.simulators.verilator import COUNTING_LINES
 
 #: The long walks, with their tops and their samples.
 CHIP_CORNERS: dict[str, tuple[Top, int]] = {
-    "detector": ("detector", 800_000),
+    "detector": ("detector", 1_600_000),
     "buffered_detector": ("detector", 500_000),
     "axi": ("axi", 80_000),
-    "uart": ("uart", 25_000),
+    "uart": ("uart", 60_000),
 }
 #: A random case is a top and a number.
 _RANDOM_SAMPLES: dict[Top, int] = {"detector": 6000, "axi": 10_000, "uart": 8000}

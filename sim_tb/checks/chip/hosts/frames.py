@@ -2,10 +2,12 @@
 
 import random
 import struct
+from binascii import crc_hqx
 from collections.abc import Callable, Sequence
+from functools import cache
 
-from hdl.chip.protocol import ESCAPE, FLAG, FLIP, HEADER, MAX_BODY_WORDS, Operation
-from hdl.host.framing import framed
+from hdl.chip.protocol import CRC, ESCAPE, FLAG, FLIP, HEADER, MAX_BODY_WORDS, Operation
+from hdl.host.framing import escaped, framed
 
 #: A byte with this flag has no stop bit. One with that has noise at the edges of its bits.
 NO_STOP_BIT, BLURRED = 1 << 8, 1 << 9
@@ -28,12 +30,14 @@ def _plain_place(frame: Sequence[int], choose: random.Random) -> int:
 
 
 def _wrong_checksum(content: bytes, choose: random.Random) -> list[int]:
-    """In one bit, so that a test of only some would pass it."""
-    frame = [*framed(content)]
-    place = choose.choice([-3, -2])
-    wrong = frame[place] ^ 1 << choose.randrange(8)
-    frame[place] = 0 if wrong == FLAG else wrong
-    return frame
+    """The receiver's remainder is wrong in one bit, so that a test of only some would pass it."""
+    checksum = crc_hqx(content, CRC.initial_crc) ^ CRC.xor_output ^ choose.choice(_near_misses())
+    return [FLAG, *escaped(content + checksum.to_bytes(2)), FLAG]
+
+
+@cache
+def _near_misses() -> list[int]:
+    return [error for error in range(1 << 16) if crc_hqx(error.to_bytes(2), 0).bit_count() == 1]
 
 
 def _cut_frame(content: bytes, choose: random.Random) -> list[int]:
