@@ -100,14 +100,14 @@ class Verification:
         from eventsim.report.network import BeatSpikes
         from eventsim.report.page import Comparison, write_classification_report
 
-        exhibit = None
+        spikes = None
         if self._findings.raster:
             beat, rtl = self._findings.raster
             assert beat.trace is not None
             # The raster is of the encoder's ticks, and the family layer has others.
             golden, rtl = (trace[trace[:, 1] < len(NETWORK_LAYERS)] for trace in (beat.trace, rtl))
-            exhibit = BeatSpikes(beat.number, beat.stage, beat.winner, golden, rtl)
-        comparison = Comparison(self.to_dict(), self.mismatches, exhibit)
+            spikes = BeatSpikes(beat.number, beat.stage, beat.winner, golden, rtl)
+        comparison = Comparison(self.to_dict(), self.mismatches, spikes)
         write_classification_report(path, classified, command, comparison)
 
     def _totals(self, counts: dict[str, int]) -> dict[str, Any]:
