@@ -12,7 +12,7 @@ _CHECKSUM_BYTES = protocol.CRC.crc_width // 8
 
 
 def framed(content: bytes) -> bytes:
-    return FLAG + escaped(content + _checksum(content)) + FLAG
+    return FLAG + escaped(content + checksum_of(content)) + FLAG
 
 
 def escaped(checked: bytes) -> bytes:
@@ -23,10 +23,10 @@ def unframed(frame: bytes) -> bytes | None:
     """The content of a frame, or None if it is damaged."""
     checked = _ESCAPED.sub(lambda found: _flipped(found[1]), frame.strip(FLAG))
     content, checksum = checked[:-_CHECKSUM_BYTES], checked[-_CHECKSUM_BYTES:]
-    return content if content and checksum == _checksum(content) else None
+    return content if content and checksum == checksum_of(content) else None
 
 
-def _checksum(content: bytes) -> bytes:
+def checksum_of(content: bytes) -> bytes:
     crc = crc_hqx(content, protocol.CRC.initial_crc) ^ protocol.CRC.xor_output
     return crc.to_bytes(_CHECKSUM_BYTES)
 

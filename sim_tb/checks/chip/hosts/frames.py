@@ -6,8 +6,8 @@ from binascii import crc_hqx
 from collections.abc import Callable, Sequence
 from functools import cache
 
-from hdl.chip.protocol import CRC, ESCAPE, FLAG, FLIP, HEADER, MAX_BODY_WORDS, Operation
-from hdl.host.framing import escaped, framed
+from hdl.chip.protocol import ESCAPE, FLAG, FLIP, HEADER, MAX_BODY_WORDS, Operation
+from hdl.host.framing import checksum_of, escaped, framed
 
 #: A byte with this flag has no stop bit. One with that has noise at the edges of its bits.
 NO_STOP_BIT, BLURRED = 1 << 8, 1 << 9
@@ -31,7 +31,7 @@ def _plain_place(frame: Sequence[int], choose: random.Random) -> int:
 
 def _wrong_checksum(content: bytes, choose: random.Random) -> list[int]:
     """The receiver's remainder is wrong in one bit, so that a test of only some would pass it."""
-    checksum = crc_hqx(content, CRC.initial_crc) ^ CRC.xor_output ^ choose.choice(_near_misses())
+    checksum = int.from_bytes(checksum_of(content)) ^ choose.choice(_near_misses())
     return [FLAG, *escaped(content + checksum.to_bytes(2)), FLAG]
 
 
